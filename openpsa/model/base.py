@@ -1,0 +1,86 @@
+"""What all parts of a model share: a source position, children, and equality at any depth."""
+
+from dataclasses import dataclass, field, fields
+from functools import cache
+from typing import Any, Literal, TypeVar, dataclass_transform
+
+from openpsa.findings import Source
+
+Role = Literal["public", "private"]
+_Class = TypeVar("_Class")
+
+
+@dataclass_transform(frozen_default=True, eq_default=False, field_specifiers=(field,))
+def node(cls: type[_Class]) -> type[_Class]:
+    return dataclass(frozen=True, slots=True, eq=False)(cls)
+
+
+@cache
+def compared_fields(cls: type[Any]) -> tuple[str, ...]:
+    return tuple(each.name for each in fields(cls) if each.compare)
+
+
+@node
+class Node:
+    source: Source | None = field(default=None, compare=False, repr=False, kw_only=True)
+
+    def children(self) -> tuple["Node", ...]:
+        found: list[Node] = []
+        for name in compared_fields(self.__class__):
+            value = getattr(self, name)
+            if isinstance(value, Node):
+                found.append(value)
+            elif isinstance(value, tuple) and value and isinstance(value[0], Node):
+                found.extend(value)
+        return tuple(found)
+
+    def __eq__(self, other: object) -> bool:
+        # The generated method would recurse, and formulas may nest deeper than Python's stack.
+        pairs: list[tuple[Any, Any]] = [(self, other)]
+        while pairs:
+            left, right = pairs.pop()
+            if isinstance(left, Node):
+                if type(left) is not type(right):
+                    return False
+                names = compared_fields(left.__class__)
+                pairs.extend((getattr(left, name), getattr(right, name)) for name in names)
+            elif isinstance(left, tuple) and isinstance(right, tuple) and len(left) == len(right):
+                pairs.extend(zip(left, right, strict=True))
+            elif left != right:
+                return False
+        return True
+
+    def __hash__(self) -> int:
+        values = (getattr(self, name) for name in compared_fields(self.__class__))
+        return hash((type(self), *(value for value in values if isinstance(value, str | int | float))))
+
+
+@dataclass(frozen=True, slots=True)
+class Attribute:
+    name: str
+    value: str
+    type: str | None = None
+
+
+@node
+class Element(Node):
+    """A named definition."""
+
+    name: str
+    label: str = field(default="", kw_only=True)
+    attributes: tuple[Attribute, ...] = field(default=(), kw_only=True)
+
+
+@node
+class Scoped(Element):
+    """A definition that may be private to its container. Without a role it has the container's."""
+
+    role: Role | None = field(default=None, kw_only=True)
+
+
+@node
+class Link(Node):
+    """A reference to a definition of the event tree layer; `kind` is its MEF tag, such as `sequence`."""
+
+    kind: str
+    name: str

@@ -1,0 +1,73 @@
+"""The model: the outermost container, and what only it can hold."""
+
+from dataclasses import dataclass, field
+
+from openpsa.findings import Finding
+from openpsa.model.base import Element, Node, node
+from openpsa.model.event_trees import (
+    Alignment,
+    Consequence,
+    ConsequenceGroup,
+    EventTree,
+    InitiatingEvent,
+    InitiatingEventGroup,
+    Rule,
+)
+from openpsa.model.fault_trees import Container
+
+DEFAULT_MISSION_TIME = 8760.0
+CRITICALITIES = ("catastrophic", "hazardous", "major", "minor")
+
+
+@node
+class Requirement(Node):
+    top: str
+    criticality: str | None = None
+    min_order: int | None = None
+    max_probability: float | None = None
+    max_rate: float | None = None
+
+
+@node
+class ExternLibrary(Element):
+    path: str
+    system: bool = False
+    decorate: bool = False
+
+
+@node
+class ExternFunction(Element):
+    """`types` holds the type of the result and then those of the arguments, each `int` or `double`."""
+
+    symbol: str
+    library: str
+    types: tuple[str, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class InputFile:
+    path: str
+    sha256: str
+
+
+@node
+class Model(Container):
+    """Everything that the author wrote. Its `containers` are the fault trees.
+
+    Two models are equal when they say the same, wherever they were read from.
+    """
+
+    name: str = ""
+    mission_time: float | None = None
+    requirements: tuple[Requirement, ...] = ()
+    initiating_events: tuple[InitiatingEvent, ...] = ()
+    initiating_event_groups: tuple[InitiatingEventGroup, ...] = ()
+    event_trees: tuple[EventTree, ...] = ()
+    rules: tuple[Rule, ...] = ()
+    consequences: tuple[Consequence, ...] = ()
+    consequence_groups: tuple[ConsequenceGroup, ...] = ()
+    alignments: tuple[Alignment, ...] = ()
+    extern_libraries: tuple[ExternLibrary, ...] = ()
+    extern_functions: tuple[ExternFunction, ...] = ()
+    inputs: tuple[InputFile, ...] = field(default=(), compare=False, repr=False)
+    read_findings: tuple[Finding, ...] = field(default=(), compare=False, repr=False)

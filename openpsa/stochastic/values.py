@@ -1,0 +1,153 @@
+"""Evaluates expressions in one situation: a mission time, a place in an event tree, and changed values."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+from openpsa import model as ir
+from openpsa.findings import Finding, error, warning
+from openpsa.model.symbols import ROOT, Event, Scope, Symbol, Symbols
+from openpsa.model.walk import Walk, gather, run
+from openpsa.stochastic.arguments import BadArgument
+from openpsa.stochastic.functions import HAZARDS, apply
+
+HOURS_PER_YEAR = 8760.0
+
+
+class NoValue(Exception):
+    """`finding` says why. It is None where a rule of the model's structure already does."""
+
+    def __init__(self, finding: Finding | None) -> None:
+        super().__init__(finding)
+        self.finding = finding
+
+
+class Chance(NamedTuple):
+    """A probability and its complement, which `1 - p` would lose when p is close to 1."""
+
+    p: float
+    q: float
+
+    @staticmethod
+    def of(p: float) -> "Chance":
+        return Chance(p, 1 - p)
+
+
+@dataclass(frozen=True, slots=True)
+class Situation:
+    mission_time: float
+    changed: Mapping[Symbol[Any], ir.Expression] = field(default_factory=dict)
+    initiating_event: str | None = None
+    states: Mapping[str, str] = field(default_factory=dict)
+
+
+class Values:
+    def __init__(self, symbols: Symbols, situation: Situation) -> None:
+        self._symbols = symbols
+        self._situation = situation
+        self._parameters: dict[Symbol[ir.Parameter], Chance | NoValue] = {}
+
+    def of(self, expression: ir.Expression, scope: Scope = ROOT) -> float:
+        return self._with_complement(expression, scope).p
+
+    def parameter(self, symbol: Symbol[ir.Parameter]) -> float:
+        return run(self._parameter(symbol)).p
+
+    def probability(self, expression: ir.Expression, scope: Scope, what: str, *elements: str) -> Chance:
+        chance = self._with_complement(expression, scope)
+        if not 0 <= chance.p <= 1:
+            message = f"{what} is {chance.p!r}, outside [0, 1]"
+            hint = "Give a probability; a failure rate goes into `rate` or an `exponential`."
+            raise NoValue(error("probability-out-of-range", message, expression.source, hint, *elements))
+        return chance
+
+    def event(self, symbol: Event) -> Chance | None:
+        """The probability that a basic event counts with, or None if it has no data."""
+        event = symbol.element
+        assert isinstance(event, ir.BasicEvent)
+        changed = self._situation.changed.get(symbol)
+        expression, scope = (event.expression, symbol.scope) if changed is None else (changed, ROOT)
+        if expression is None:
+            return None
+        chance = self.probability(expression, scope, f"the probability of '{symbol.id}'", symbol.id)
+        if not event.coverage:
+            return chance
+        return Chance((1 - event.coverage) * chance.p, chance.q + event.coverage * chance.p)
+
+    def _with_complement(self, expression: ir.Expression, scope: Scope) -> Chance:
+        if isinstance(expression, ir.Number):
+            return Chance.of(_finite(expression))
+        return run(self._evaluate(expression, scope))
+
+    def _parameter(self, symbol: Symbol[ir.Parameter]) -> Walk[Chance]:
+        if symbol not in self._parameters:
+            self._parameters[symbol] = NoValue(None)  # what a cycle finds
+            changed = self._situation.changed.get(symbol)
+            expression, scope = (
+                (symbol.element.expression, symbol.scope) if changed is None else (changed, ROOT)
+            )
+            try:
+                self._parameters[symbol] = yield self._evaluate(expression, scope)
+            except NoValue as reason:
+                self._parameters[symbol] = reason
+        known = self._parameters[symbol]
+        if isinstance(known, NoValue):
+            raise NoValue(known.finding)
+        return known
+
+    def _evaluate(self, expression: ir.Expression, scope: Scope) -> Walk[Chance]:
+        situation = self._situation
+        match expression:
+            case ir.Number():
+                return Chance.of(_finite(expression))
+            case ir.MissionTime(unit):
+                return Chance.of(situation.mission_time / (HOURS_PER_YEAR if unit == "years" else 1))
+            case ir.InitiatingEventTest(name):
+                return Chance.of(float(situation.initiating_event == name))
+            case ir.FunctionalEventTest(name, state):
+                return Chance.of(float(situation.states.get(name) == state))
+            case ir.ExternCall(name):
+                message = f"the extern function '{name}' is never run, so what depends on it has no value"
+                hint = "Replace the call with the value that it returns."
+                raise NoValue(warning("not-evaluated", message, expression.source, hint, name))
+            case ir.ParameterRef(name):
+                symbol = self._symbols.parameters.find(name, scope)
+                if symbol is None:
+                    raise NoValue(None)
+                value: Chance = yield self._parameter(symbol)
+                return value
+            case ir.Call():
+                return (yield from self._call(expression, scope))
+
+    def _call(self, call: ir.Call, scope: Scope) -> Walk[Chance]:
+        if len(call.args) not in ir.FUNCTIONS[call.function]:
+            raise NoValue(None)
+        if call.function in ("ite", "switch"):
+            chosen = call.args[-1]
+            for condition, value in zip(call.args[:-1:2], call.args[1::2], strict=True):
+                if (yield self._evaluate(condition, scope)).p:
+                    chosen = value
+                    break
+            result: Chance = yield self._evaluate(chosen, scope)
+            return result
+        args = tuple(arg.p for arg in (yield gather(self._evaluate(arg, scope) for arg in call.args)))
+        try:
+            p = apply(call.function, args)
+        except BadArgument as complaint:
+            hint = "Check the arguments and their order."
+            raise NoValue(error("bad-argument", f"{call.function}: {complaint}", call.source, hint)) from None
+        hazard = HAZARDS.get(call.function)
+        return Chance(p, math.exp(-hazard(*args))) if hazard else Chance.of(p)
+
+
+def _finite(number: ir.Number) -> float:
+    try:
+        value = float(number.value)
+    except OverflowError:
+        value = math.inf
+    if not math.isfinite(value):
+        raise NoValue(
+            error("not-a-number", f"{value} is not a finite number", number.source, "Give a number.")
+        )
+    return value
