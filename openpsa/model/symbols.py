@@ -115,11 +115,10 @@ class Symbols:
         symbol = self.ccf_groups.add("common-cause group", group, scope)
         for member in group.members:
             event = self.events.find(member.name, scope, "basic-event")
-            # A group in a private component owns its members, whatever else has their names.
-            shadows = event is not None and scope.private and event.scope is not scope and (
-                event in self.group_of or event.kind != "basic-event" or _has_data(event)
-            )  # fmt: skip
-            if event is None or shadows:
+            # A group in a private component declares its members there, unless it names them by path.
+            if event is None or (
+                scope.private and event.scope is not scope and event.element.name == member.name
+            ):
                 event = self.events.add("basic-event", BasicEvent(member.name, source=member.source), scope)
             self.group_of.setdefault(event, symbol)
 
@@ -142,10 +141,6 @@ class Symbols:
             for child in container.children():
                 if not isinstance(child, Container):
                     yield scope, child
-
-
-def _has_data(event: Event) -> bool:
-    return isinstance(event.element, BasicEvent) and event.element.expression is not None
 
 
 def _sequences(trees: tuple[EventTree, ...]) -> tuple[EndState, ...]:

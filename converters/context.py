@@ -1,0 +1,62 @@
+"""What a format's reader or writer is told, and where it leaves its findings."""
+
+import hashlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from openpsa.findings import Finding, Source, error, warning
+from openpsa.model import InputFile
+
+
+class Malformed(Exception):
+    """Gives up on the definition being read or, outside any, on the file."""
+
+    def __init__(self, code: str, message: str, source: Source | None, hint: str) -> None:
+        super().__init__(message)
+        self.finding = error(code, message, source, hint)
+
+
+@dataclass(slots=True)
+class Reading:
+    """Shared by the files of one model; `file` and `folder` are those of the one being read."""
+
+    include_root: Path | None = None
+    encoding: str | None = None
+    histogram_weights: bool = False
+    file: str = ""
+    folder: Path = field(default_factory=Path)
+    findings: list[Finding] = field(default_factory=list)
+    inputs: list[InputFile] = field(default_factory=list)
+    skipped_names: set[str] = field(default_factory=set)
+    builtin_words: set[str] = field(default_factory=set)
+
+    def at(self, line: int | None) -> Source:
+        return Source(self.file, line)
+
+    def record_input(self, path: str, data: bytes) -> None:
+        self.inputs.append(InputFile(path, hashlib.sha256(data).hexdigest()))
+
+    @contextmanager
+    def definition(self, name: str) -> Iterator[None]:
+        """Reading goes on after a malformed definition, so that one run shows every problem."""
+        try:
+            yield
+        except Malformed as fault:
+            self.findings.append(fault.finding)
+            self.skipped_names.add(name)
+
+
+@dataclass(slots=True)
+class Writing:
+    dialect: str | None = None
+    allow_loss: bool = False
+    findings: list[Finding] = field(default_factory=list)
+
+    def lose(self, message: str, source: Source | None, *elements: str) -> None:
+        if self.allow_loss:
+            self.findings.append(warning("loss", message, source, "YAML holds every model whole.", *elements))
+        else:
+            hint = "Write YAML, which holds every model whole, or accept the loss with --allow-loss."
+            self.findings.append(error("loss", message, source, hint, *elements))

@@ -1,0 +1,107 @@
+"""Formulas and expressions in the forms that SCRAM 0.16 accepts, with their meaning unchanged."""
+
+from collections import defaultdict
+from collections.abc import Callable
+from dataclasses import replace
+from itertools import pairwise
+
+from openpsa import model as ir
+
+Identify = Callable[[ir.Formula], object]
+_NARROW_BIN = 1e-12
+
+
+def _not(formula: ir.Formula) -> ir.Formula:
+    return ir.Operation("not", (formula,))
+
+
+def scram_operation(operation: ir.Operation, identify: Identify) -> ir.Formula:
+    """`identify` gives equal keys to arguments that SCRAM takes for the same."""
+    connective, args = operation.connective, operation.args
+
+    def again(connective: str, *args: ir.Formula, least: int | None = None) -> ir.Formula:
+        return scram_operation(ir.Operation(connective, args, least), identify)
+
+    if connective in ("and", "or", "nand", "nor", "inhibit", "priority-and"):
+        distinct = tuple({identify(arg): arg for arg in args}.values())
+        if len(distinct) == 1:
+            return _not(distinct[0]) if connective in ("nand", "nor") else distinct[0]
+        return replace(operation, args=distinct)
+    if connective == "imply":
+        return again("or", _not(args[0]), args[1])
+    if connective == "iff":
+        return again("xor", *args) if len(args) % 2 else _not(again("xor", *args))
+    if connective in ("exactly-one", "cardinality"):
+        least, most = (1, 1) if connective == "exactly-one" else (operation.min or 0, operation.max or 0)
+        parts = [again("atleast", *args, least=least)] if least else []
+        parts += [_not(again("atleast", *args, least=most + 1))] if most < len(args) else []
+        return again("and", *parts) if parts else ir.Constant(True)
+    if connective == "atleast" and operation.min in (1, len(args)):
+        return again("or" if operation.min == 1 else "and", *args)
+    if connective == "xor" and len(args) != 2:
+        half = len(args) // 2
+        return again("xor", again("xor", *args[:half]), again("xor", *args[half:])) if half else args[0]
+    seen: set[object] = set()
+    disguised = []
+    for arg in args:
+        disguised.append(
+            _not(_not(arg)) if identify(arg) in seen and connective in ("xor", "atleast") else arg
+        )
+        seen.add(identify(arg))
+    return replace(operation, args=tuple(disguised))
+
+
+def scram_expression(expression: ir.Expression) -> ir.Expression:
+    match expression:
+        case ir.Number(int(value)) if abs(value) >= 2**31:
+            return ir.Number(float(value))
+        case ir.ParameterRef(name, unit) if unit:
+            return ir.ParameterRef(name)
+        case ir.MissionTime("years"):
+            return ir.Call("div", (ir.MissionTime(), ir.Number(8760)))
+        case ir.Call("add" | "sub" | "mul" | "div" | "min" | "max" | "mean", (only,)):
+            return only
+        case ir.Call("and" | "or", (only,)):
+            return ir.Call("df", (only, ir.Number(0)))
+        case ir.Call("uniform-deviate" | "interval", (ir.Number(low), ir.Number(high))) if low == high:
+            return ir.Number(low)
+        case ir.Call("lognormal-deviate", (mean, ir.Number(1), _)):
+            return mean
+        case ir.Call("mod", (left, right)) if not (_is_whole(left) and _is_whole(right)):
+            return _remainder(left, right)
+        case ir.Call("GLM", (on_demand, ir.Number(0), repair, time)):
+            return ir.Call(
+                "mul", (on_demand, ir.Call("exp", (ir.Call("neg", (ir.Call("mul", (repair, time)),)),)))
+            )
+        case ir.Call("periodic-test", (ir.Number(0), *rest)) if len(rest) < 5:
+            return ir.Number(0)
+    return expression
+
+
+def _is_whole(expression: ir.Expression) -> bool:
+    return isinstance(expression, ir.Number) and float(expression.value).is_integer()
+
+
+def _remainder(left: ir.Expression, right: ir.Expression) -> ir.Expression:
+    """SCRAM's `mod` cuts its arguments to whole numbers."""
+    ratio = ir.Call("div", (left, right))
+    negative = ir.Call("lt", (ratio, ir.Number(0)))
+    whole = ir.Call("ite", (negative, ir.Call("ceil", (ratio,)), ir.Call("floor", (ratio,))))
+    return ir.Call("sub", (left, ir.Call("mul", (right, whole))))
+
+
+def weighted_histogram(histogram: ir.Call) -> ir.Call | None:
+    """A histogram of plain values, as SCRAM's weights on narrow bins at those values."""
+    numbers = [float(arg.value) for arg in histogram.args if isinstance(arg, ir.Number)]
+    if len(numbers) < len(histogram.args):
+        return None
+    weights: defaultdict[float, float] = defaultdict(float)
+    for (low, high), value in zip(pairwise((numbers[0], *numbers[1::2])), numbers[2::2], strict=True):
+        weights[value] += high - low
+    args: list[float] = []
+    for value in sorted(weights):
+        half_width = abs(value) * _NARROW_BIN or 1e-300
+        low = value if value == 0 else value - half_width
+        high = value if value == 1 else value + half_width
+        args += [low, 0.0, high, weights[value]] if args else [low, high, weights[value]]
+    return ir.Call("weighted-histogram", tuple(map(ir.Number, args)))

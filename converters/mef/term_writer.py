@@ -1,0 +1,147 @@
+"""Writes what stands inside a definition: formulas, expressions, instructions and branches."""
+
+import re
+from typing import Any
+
+from lxml import etree
+
+from openpsa import model as ir
+from openpsa.converters.context import Writing
+from openpsa.converters.mef import extras
+from openpsa.converters.mef.document import Xml
+from openpsa.converters.mef.names import LegalNames
+from openpsa.converters.syntax.numbers import format_number
+from openpsa.findings import Source
+from openpsa.model.symbols import ROOT, Symbol, Symbols
+from openpsa.model.walk import Walk
+
+NOT_XML = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+
+
+def add(parent: Xml, tag: str, attributes: dict[str, str | None] | None = None) -> Xml:
+    stated = {key: value for key, value in (attributes or {}).items() if value is not None}
+    return etree.SubElement(parent, tag, stated)
+
+
+def optional_number(value: float | None) -> str | None:
+    return None if value is None else format_number(value)
+
+
+class TermWriter:
+    def __init__(self, symbols: Symbols, names: LegalNames, writing: Writing) -> None:
+        self.symbols = symbols
+        self.names = names
+        self.writing = writing
+        self.scope = ROOT
+        self.marks: dict[Xml, str] = {}
+
+    def text(self, text: str, source: Source | None) -> str:
+        if found := NOT_XML.search(text):
+            self.writing.lose(f"XML cannot hold the character U+{ord(found[0]):04X} in {text!r}", source)
+        return NOT_XML.sub("\ufffd", text)
+
+    def reference(self, name: str, target: Symbol[Any] | None) -> str:
+        """A name or a path, made legal part by part."""
+        if target is None or name == target.element.name:
+            return self.names[name]
+        parts = [target.element.name]
+        for container in reversed(target.scope.path):
+            if ".".join(parts) != name:
+                parts.insert(0, container)
+        return ".".join(self.names[part] for part in parts)
+
+    def event(self, parent: Xml, event: ir.EventRef) -> None:
+        target = self.symbols.events.find(event.name, self.scope, event.kind)
+        tag = event.kind or (target.kind if target else "event")
+        etree.SubElement(parent, tag, name=self.reference(event.name, target))
+
+    def link(self, parent: Xml, link: ir.Link) -> None:
+        add(parent, link.kind, {"name": self.names[link.name]})
+
+    def formula(self, parent: Xml, formula: ir.Formula) -> Walk[None]:
+        if isinstance(formula, ir.EventRef):
+            self.event(parent, formula)
+        elif isinstance(formula, ir.Constant):
+            add(parent, "constant", {"value": format_number(formula.value)})
+        else:
+            plain = extras.plain_operation(formula) or formula
+            numbers = {"min": optional_number(plain.min), "max": optional_number(plain.max)}
+            element = add(parent, plain.connective, numbers)
+            if plain is not formula:
+                self.marks[element] = formula.connective
+            for arg in plain.args:
+                yield self.formula(element, arg)
+
+    def expression(self, parent: Xml, expression: ir.Expression) -> Walk[None]:
+        match expression:
+            case ir.Number(value):
+                text = format_number(value).replace("nan", "NaN").replace("inf", "INF")
+                tag = "bool" if isinstance(value, bool) else "int" if isinstance(value, int) else "float"
+                add(parent, tag, {"value": text})
+            case ir.ParameterRef(name, unit):
+                target = self.symbols.parameters.find(name, self.scope)
+                add(parent, "parameter", {"name": self.reference(name, target), "unit": unit})
+            case ir.MissionTime(unit):
+                add(parent, "system-mission-time", {"unit": unit})
+            case ir.InitiatingEventTest(name):
+                add(parent, "test-initiating-event", {"name": self.names[name]})
+            case ir.FunctionalEventTest(name, state):
+                add(parent, "test-functional-event", {"name": self.names[name], "state": self.names[state]})
+            case ir.ExternCall(name, args):
+                element = add(parent, "extern-function", {"name": self.names[name]})
+                for arg in args:
+                    yield self.expression(element, arg)
+            case ir.Call():
+                yield from self._call(parent, expression)
+
+    def _call(self, parent: Xml, call: ir.Call) -> Walk[None]:
+        if call.function == "weighted-histogram" and self.writing.dialect == "scram":
+            plain, mark = ir.Call("histogram", call.args), extras.SCRAM_HISTOGRAM
+        else:
+            plain, mark = extras.plain_call(call) or call, call.function
+        holder = element = add(parent, plain.function)
+        if plain is not call:
+            self.marks[element] = mark
+        for position, arg in enumerate(plain.args):
+            if plain.function == "histogram" and position % 2:
+                holder = add(element, "bin")
+            elif plain.function == "switch" and not position % 2:
+                holder = add(element, "case") if position + 1 < len(plain.args) else element
+            yield self.expression(holder, arg)
+
+    def instructions(self, parent: Xml, instructions: tuple[ir.Instruction, ...]) -> Walk[None]:
+        for instruction in instructions:
+            match instruction:
+                case ir.CollectFormula(formula):
+                    yield self.formula(add(parent, "collect-formula"), formula)
+                case ir.CollectExpression(expression):
+                    yield self.expression(add(parent, "collect-expression"), expression)
+                case ir.Block(inner):
+                    yield self.instructions(add(parent, "block"), inner)
+                case ir.Conditional(condition, then, otherwise):
+                    element = add(parent, "if")
+                    yield self.expression(element, condition)
+                    yield self.instructions(element, (then,) if otherwise is None else (then, otherwise))
+                case ir.Link():
+                    self.link(parent, instruction)
+                case ir.Assignment():
+                    yield from self._assignment(parent, instruction)
+
+    def _assignment(self, parent: Xml, assignment: ir.Assignment) -> Walk[None]:
+        target, value = assignment.target, assignment.value
+        space = self.symbols.events if isinstance(target, ir.EventRef) else self.symbols.parameters
+        name = self.reference(target.name, space.find(target.name))
+        direction = None if assignment.direction == "forward" else assignment.direction
+        element = add(parent, assignment.tag, {"name": name, "direction": direction})
+        yield (
+            self.formula(element, value) if isinstance(value, ir.Formula) else self.expression(element, value)
+        )
+
+    def branch(self, parent: Xml, branch: ir.Branch) -> Walk[None]:
+        yield self.instructions(parent, branch.instructions)
+        if isinstance(branch.end, ir.Link):
+            self.link(parent, branch.end)
+            return
+        fork = add(parent, "fork", {"functional-event": self.names[branch.end.functional_event]})
+        for path in branch.end.paths:
+            yield self.branch(add(fork, "path", {"state": self.names[path.state]}), path.branch)

@@ -1,0 +1,80 @@
+"""Files in any mix of formats become one model."""
+
+import codecs
+import os
+import sys
+from dataclasses import replace
+from pathlib import Path
+from typing import Literal
+
+from openpsa.converters import registry
+from openpsa.converters.completion import declare_implicit_events, resolve_builtin_words
+from openpsa.converters.context import Malformed, Reading
+from openpsa.converters.merge import merge
+from openpsa.findings import ModelError, has_errors, in_report_order
+from openpsa.model import Model
+
+
+class ReadError(ModelError):
+    """`partial` is the model without its malformed definitions, whose names are `skipped`."""
+
+    def __init__(self, reading: Reading, partial: Model | None) -> None:
+        super().__init__(in_report_order(reading.findings))
+        self.partial = partial
+        self.skipped = frozenset(reading.skipped_names)
+
+    def __reduce__(self) -> tuple[type[ModelError], tuple[object, ...]]:
+        return ModelError, (self.findings,)
+
+
+def read(
+    *paths: str | os.PathLike[str],
+    format: str | None = None,
+    include_root: str | os.PathLike[str] | None = None,
+    implicit_events: bool = False,
+    histogram: Literal["values", "weights"] = "values",
+    encoding: str | None = None,
+) -> Model:
+    """Read files as one model; `-` is standard input.
+
+    Raises `ModelError` for a malformed file and `OSError` for one that cannot be opened.
+    """
+    if not paths:
+        raise ValueError("read() needs at least one file")
+    if histogram not in ("values", "weights"):
+        raise ValueError(f"histogram must be 'values' or 'weights', not {histogram!r}")
+    if encoding is not None:
+        codecs.lookup(encoding)
+    reading = Reading(
+        Path(include_root).resolve() if include_root else None, encoding, histogram == "weights"
+    )
+    parts = [_read_file(os.fspath(path), format, reading) for path in paths]
+    readable = [part for part in parts if part is not None]
+    if len(readable) < len(parts):
+        raise ReadError(reading, None)
+    model = resolve_builtin_words(merge(readable, reading), reading)
+    model = declare_implicit_events(model, reading, asked=implicit_events)
+    if has_errors(reading.findings):
+        raise ReadError(reading, model)
+    return replace(model, inputs=tuple(dict.fromkeys(reading.inputs)), read_findings=tuple(reading.findings))
+
+
+def _read_file(path: str, format_name: str | None, reading: Reading) -> Model | None:
+    data = sys.stdin.buffer.read() if path == "-" else Path(path).read_bytes()
+    # Bytes of a file name that are no text could not be written to a report.
+    reading.file = "<stdin>" if path == "-" else path.encode(errors="replace").decode()
+    reading.folder = Path(path).parent.resolve()
+    reading.record_input(reading.file, data)
+    try:
+        if not data.strip():
+            raise Malformed("empty-file", "the file is empty", reading.at(1), "Check that it was saved.")
+        found = registry.named(format_name) if format_name else registry.by_extension(path)
+        found = found or registry.by_content(data)
+        if found is None:
+            hint = f"Name it with --from: {', '.join(registry.FORMATS)}."
+            raise Malformed("unknown-format", "the format of this file is not known", reading.at(1), hint)
+        model = found.read(data, reading)
+    except Malformed as fault:
+        reading.findings.append(fault.finding)
+        return None
+    return model

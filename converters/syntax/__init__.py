@@ -1,0 +1,1 @@
+"""Numbers, formulas and expressions as text, for every format that writes them so."""

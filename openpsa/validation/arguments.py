@@ -1,0 +1,76 @@
+"""Connectives and functions have arguments that make sense."""
+
+from collections.abc import Iterator
+
+from openpsa import model as ir
+from openpsa.findings import Finding, error, warning
+from openpsa.validation.survey import Survey, Use
+
+_COUNTING = {"atleast", "cardinality", "exactly-one", "xor", "iff"}
+_IDEMPOTENT = {"and", "or", "nand", "nor", "priority-and"}
+
+
+def connective_arguments(survey: Survey) -> Iterator[Finding]:
+    for use in survey.all(ir.Operation):
+        operation, name = use.node, use.owner_name
+        count = len(operation.args)
+        least, most = ir.CONNECTIVES[operation.connective]
+        if count < least or (most is not None and count > most):
+            needs = f"exactly {least}" if most else f"at least {least}"
+            message = f"'{operation.connective}' in '{name}' has {count} arguments, but needs {needs}"
+            yield error("bad-arity", message, operation.source, "Add or remove arguments.", name)
+        elif complaint := _vote_complaint(operation):
+            hint = "The numbers count how many of the arguments occur."
+            yield error("bad-vote", f"in '{name}', {complaint}", operation.source, hint, name)
+        if operation.connective in _COUNTING or operation.connective in _IDEMPOTENT:
+            yield from _repeated_arguments(survey, use)
+
+
+def _vote_complaint(operation: ir.Operation) -> str | None:
+    count, least, most = len(operation.args), operation.min, operation.max
+    if operation.connective == "atleast" and not (least is not None and 1 <= least <= count):
+        return f"'atleast' needs a min from 1 to {count}, the number of its arguments, not {least}"
+    in_order = least is not None and most is not None and 0 <= least <= most <= count
+    if operation.connective == "cardinality" and not in_order:
+        return f"'cardinality' needs 0 <= min <= max <= {count}, not min {least} and max {most}"
+    return None
+
+
+def _repeated_arguments(survey: Survey, use: Use[ir.Operation]) -> Iterator[Finding]:
+    connective = use.node.connective
+    seen: set[object] = set()
+    for arg in use.node.args:
+        negated = isinstance(arg, ir.Operation) and arg.connective == "not" and len(arg.args) == 1
+        event = arg.children()[0] if negated else arg
+        if not isinstance(event, ir.EventRef):
+            continue
+        key = (survey.symbols.events.find(event.name, use.scope, event.kind) or event.name, negated)
+        if key in seen:
+            message = f"'{event.name}' is listed twice under '{connective}' in '{use.owner_name}'"
+            if connective in _COUNTING:
+                hint = "It would count twice. Remove one, or correct its name."
+                yield error("duplicate-argument", message, event.source, hint, event.name)
+            else:
+                hint = "The result is the same, but another event may have been meant."
+                yield warning("duplicate-argument", message, event.source, hint, event.name)
+        seen.add(key)
+
+
+def function_arguments(survey: Survey) -> Iterator[Finding]:
+    for use in survey.all(ir.Call):
+        yield from call_arity(use.node)
+    functions = {function.name: function for function in survey.model.extern_functions}
+    for call, _, _ in survey.all(ir.ExternCall):
+        if call.name in functions and len(call.args) != len(functions[call.name].types) - 1:
+            needs = len(functions[call.name].types) - 1
+            message = f"extern function '{call.name}' has {len(call.args)} arguments, but needs {needs}"
+            yield error("bad-arity", message, call.source, "Add or remove arguments.", call.name)
+
+
+def call_arity(call: ir.Call) -> Iterator[Finding]:
+    allowed = ir.FUNCTIONS[call.function]
+    if len(call.args) not in allowed:
+        counts = [str(count) for count in range(12) if count in allowed]
+        needs = " or ".join(counts) if len(counts) <= 3 else f"{', '.join(counts[:3])}, ..."
+        message = f"'{call.function}' has {len(call.args)} arguments, but needs {needs}"
+        yield error("bad-arity", message, call.source, "Add or remove arguments.")

@@ -1,0 +1,83 @@
+"""One pass over a model that gathers what the rules ask about."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from typing import Any, Generic, NamedTuple, TypeVar
+
+from openpsa import model as ir
+from openpsa.model.symbols import Scope, Symbol, Symbols
+from openpsa.model.walk import descendants
+from openpsa.stochastic.values import Situation, Values
+
+N = TypeVar("N", bound=ir.Node)
+
+
+class Use(NamedTuple, Generic[N]):
+    node: N
+    scope: Scope
+    owner: ir.Node
+
+    @property
+    def owner_name(self) -> str:
+        if isinstance(self.owner, ir.Scoped) and self.scope.is_private(self.owner):
+            return self.scope.prefix + self.owner.name
+        return self.owner.name if isinstance(self.owner, ir.Element) else ""
+
+
+class Reference(NamedTuple):
+    """A name in use. `wanted` is the kind that it must have, `target` what it means."""
+
+    name: str
+    wanted: str
+    target: Symbol[Any] | None
+    use: Use[Any]
+
+
+class Survey:
+    def __init__(self, model: ir.Model, mission_time: float | None = None) -> None:
+        self.model = model
+        self.symbols = Symbols(model)
+        if mission_time is None:
+            mission_time = ir.DEFAULT_MISSION_TIME if model.mission_time is None else model.mission_time
+        self.mission_time = mission_time
+        self.values = Values(self.symbols, Situation(mission_time))
+        self._uses: defaultdict[type, list[Use[Any]]] = defaultdict(list)
+        for scope, definition in self.symbols.definitions():
+            for node in descendants(definition):
+                self._uses[type(node)].append(Use(node, scope, definition))
+        self.references = list(self._references())
+        self.used = {
+            reference.target for reference in self.references if not isinstance(reference.use.owner, ir.CcfGroup)
+            or reference.wanted == "parameter"
+        }  # fmt: skip
+
+    def all(self, kind: type[N]) -> list[Use[N]]:
+        return self._uses[kind]
+
+    def _references(self) -> Iterator[Reference]:
+        events, parameters = self.symbols.events, self.symbols.parameters
+        for event in self.all(ir.EventRef):
+            name, kind = event.node.name, event.node.kind
+            yield Reference(name, kind or "event", events.find(name, event.scope, kind), event)
+        for parameter in self.all(ir.ParameterRef):
+            name = parameter.node.name
+            yield Reference(name, "parameter", parameters.find(name, parameter.scope), parameter)
+        for wanted, name, use in self._global_names():
+            yield Reference(name, wanted, self.symbols.globals[wanted].by_id.get(name), use)
+
+    def _global_names(self) -> Iterator[tuple[str, str, Use[Any]]]:
+        for link in self.all(ir.Link):
+            if link.node.kind != "branch":
+                yield link.node.kind, link.node.name, link
+        for start in (*self.all(ir.InitiatingEvent), *self.all(ir.InitiatingEventGroup)):
+            if start.node.event_tree is not None:
+                yield "event-tree", start.node.event_tree, start
+        for consequence in self.all(ir.Consequence):
+            yield "initiating-event", consequence.node.initiating_event, consequence
+            yield "sequence", consequence.node.sequence, consequence
+        for test in self.all(ir.InitiatingEventTest):
+            yield "initiating-event", test.node.name, test
+        for call in self.all(ir.ExternCall):
+            yield "extern-function", call.node.name, call
+        for function in self.all(ir.ExternFunction):
+            yield "extern-library", function.node.library, function
