@@ -1,0 +1,1 @@
+"""Boolean graph -> simplify -> modules -> order -> decision diagram as flat arrays."""

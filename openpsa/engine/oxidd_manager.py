@@ -1,0 +1,71 @@
+"""BDDs with complement edges from OxiDD."""
+
+from collections.abc import Sequence
+
+from oxidd.bcdd import BCDDFunction, BCDDManager
+from oxidd.util import DDMemoryError
+
+from openpsa.engine.flat import Flat, by_dumping, by_walking
+from openpsa.engine.manager import Full
+
+_LARGEST_WALKED = 300
+
+
+def cache_entries(capacity: int) -> int:
+    """Filling a cache costs time at the start, but one that is too small makes operations exponential."""
+    return max(1024, capacity // 2)
+
+
+def _expand(function: BCDDFunction) -> tuple[int, BCDDFunction, BCDDFunction]:
+    level, cofactors = function.node_level(), function.cofactors()
+    assert level is not None and cofactors is not None
+    return level, *cofactors
+
+
+class OxiddManager:
+    overflows: tuple[type[Exception], ...] = (DDMemoryError,)
+
+    def __init__(self, variables: int, capacity: int) -> None:
+        self._manager = BCDDManager(capacity, cache_entries(capacity), 1)
+        self._variables = self._manager.add_vars(variables)
+        self._capacity = capacity
+        self._collected = self._collections = self._calls = self._nodes = 0
+        self._collect_at = capacity // 2
+        self.false = self._manager.false()
+
+    def variable(self, number: int) -> BCDDFunction:
+        return self._manager.var(number)
+
+    def ite(self, condition: BCDDFunction, high: BCDDFunction, low: BCDDFunction) -> BCDDFunction:
+        return condition.ite(high, low)
+
+    def level(self, function: BCDDFunction) -> int:
+        return function.node_level() or 0
+
+    def size(self, function: BCDDFunction) -> int:
+        return function.node_count()
+
+    def work(self) -> int:
+        # Counting visits every level, so with many variables it is done only now and then.
+        self._calls += 1
+        if self._calls % (1 + len(self._variables) // 1000):
+            return self._collected + self._nodes
+        self._nodes = self._manager.num_inner_nodes()
+        # OxiDD's own collector starts near the capacity, in another thread. What it frees differs from run
+        # to run, so coming that far counts as full.
+        if self._nodes > 0.9 * self._capacity or self._manager.gc_count() > self._collections:
+            raise Full
+        if self._nodes > self._collect_at:
+            freed = self._manager.gc()
+            self._collections = self._manager.gc_count()
+            self._collected, self._nodes = self._collected + freed, self._nodes - freed
+            self._collect_at = max(self._capacity // 2, self._nodes + self._capacity // 5)
+        return self._collected + self._nodes
+
+    def variables_by_level(self) -> list[int]:
+        return list(self._variables)
+
+    def export(self, roots: Sequence[BCDDFunction]) -> Flat:
+        if sum(root.node_count() for root in roots) <= _LARGEST_WALKED:
+            return by_walking(roots, {self.false: 0, ~self.false: 1}, _expand, BCDDFunction.__invert__)
+        return by_dumping(lambda path: self._manager.export_dddmp(path, roots, ascii=True))

@@ -1,0 +1,126 @@
+"""The minimal true sets of one BDD, as a ZDD (Rauzy, 1993).
+
+minimal(f) = minimal(low), and the variable added to each set of minimal(high) that holds no set of minimal(low).
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from openpsa.engine.flat import Flat, by_dumping, by_walking
+from openpsa.engine.manager import Full
+
+_LARGEST_IN_PYTHON = 1500
+# A node or a cached result costs this many times more memory in Python than in a library.
+_PYTHON_COST = 3
+_HIGH, _HIGH_AGAIN, _JOIN = range(3)
+
+
+def minimal_zdd(bdd: Flat, *, monotone: bool, most_nodes: int) -> Flat:
+    if monotone and len(bdd.level) > _LARGEST_IN_PYTHON:
+        return _by_difference(bdd, most_nodes)
+    table = _Table(most_nodes // _PYTHON_COST)
+    minimal = {0: 0, 1: 1}
+    for literal, level, high, low in _literals_upwards(bdd):
+        minimal[literal] = table.node(level, table.without(minimal[high], minimal[low]), minimal[low])
+    return by_walking([minimal[root] for root in bdd.roots], {0: 0, 1: 1}, table.nodes.__getitem__, None)
+
+
+def _literals_upwards(bdd: Flat) -> Iterator[tuple[int, int, int, int]]:
+    """Each literal that a root reaches, with its level and branches, deepest first."""
+    reached = np.zeros(2 * len(bdd.level) + 2, dtype=np.bool_)
+    reached[list(bdd.roots)] = True
+    for _, rows in reversed(list(bdd.rows_by_level())):
+        for negated in (0, 1):
+            chosen = reached[2 * rows.start + 2 + negated : 2 * rows.stop + 2 : 2]
+            reached[bdd.high[rows][chosen] ^ negated] = reached[bdd.low[rows][chosen] ^ negated] = True
+    literals = np.flatnonzero(reached[2:]) + 2
+    for start in range(0, len(literals), 2**16):
+        chunk = literals[start : start + 2**16]
+        row, sign = (chunk >> 1) - 1, chunk & 1
+        columns = (chunk, bdd.level[row], bdd.high[row] ^ sign, bdd.low[row] ^ sign)
+        yield from zip(*(column.tolist() for column in columns), strict=True)
+
+
+def _by_difference(bdd: Flat, most_nodes: int) -> Flat:
+    """In a monotone function a set of minimal(high) can only hold one of minimal(low) by being equal to it."""
+    from oxidd.util import DDMemoryError
+    from oxidd.zbdd import ZBDDManager
+
+    from openpsa.engine.oxidd_manager import cache_entries
+
+    capacity = min(most_nodes, max(2**18, 16 * len(bdd.level)))
+    while True:
+        manager = ZBDDManager(capacity, cache_entries(capacity), 1)
+        try:
+            variables = [manager.singleton(level) for level in manager.add_vars(int(bdd.level[0]) + 1)]
+            minimal = {0: manager.empty(), 1: manager.base()}
+            for literal, level, high, low in _literals_upwards(bdd):
+                minimal[literal] = variables[level].make_node(minimal[high] - minimal[low], minimal[low])
+            break
+        except DDMemoryError:
+            if capacity >= most_nodes:
+                raise Full from None
+            capacity = min(4 * capacity, most_nodes)
+    roots = [minimal[root] for root in bdd.roots]
+    return by_dumping(lambda path: manager.export_dddmp(path, roots, ascii=True))
+
+
+class _Table:
+    """A ZDD with the one operation that no library offers: taking out supersets.
+
+    The way around it, through the monotone closure of the BDD, explodes on real non-coherent trees.
+    """
+
+    def __init__(self, most_entries: int) -> None:
+        self.nodes = [(2**31, 0, 0), (2**31, 0, 0)]
+        self._unique: dict[tuple[int, int, int], int] = {}
+        self._results: dict[int, int] = {}
+        self._most_entries = most_entries
+
+    def node(self, level: int, high: int, low: int) -> int:
+        if not high:
+            return low
+        row = (level, high, low)
+        found = self._unique.setdefault(row, len(self.nodes))
+        if found == len(self.nodes):
+            self.nodes.append(row)
+        return found
+
+    def without(self, family: int, others: int) -> int:
+        """The sets of `family` that hold no set of `others`. Both must be minimal."""
+        nodes, results = self.nodes, self._results
+        # Each frame: what to do with `result`, the cache key, the level, and three nodes that the step needs.
+        frames: list[tuple[int, int, int, int, int, int]] = []
+        while True:
+            level, high, low = nodes[family]
+            while nodes[others][0] < level:
+                others = nodes[others][2]
+            key = family << 32 | others
+            if not family or not others:
+                result = family
+            elif others == 1 or others == family:
+                result = 0
+            elif key in results:
+                result = results[key]
+            else:
+                other_level, other_high, other_low = nodes[others]
+                if other_level == level:
+                    frames.append((_HIGH, key, level, low, other_low, 0))
+                    family, others = high, other_high
+                else:
+                    frames.append((_HIGH_AGAIN, key, level, low, others, 0))
+                    family = high
+                continue
+            while frames:
+                step, key, level, low, others, high = frames.pop()
+                if step == _JOIN:
+                    result = results[key] = self.node(level, high, result)
+                    if len(results) > self._most_entries:
+                        raise Full
+                    continue
+                frames.append((_HIGH_AGAIN if step == _HIGH else _JOIN, key, level, low, others, result))
+                family = result if step == _HIGH else low
+                break
+            else:
+                return result
