@@ -35,9 +35,7 @@ def decode(data: bytes, reading: Reading) -> str:
         text = data.decode("cp1252", errors="replace")
         if stated or "\0" in text or "\ufffd" in text:
             raise Malformed("bad-encoding", f"this is not {stated or 'UTF-8'} text", source, _HINT) from None
-        message = (
-            "the file is not UTF-8, and is read as Windows-1252; letters of other code pages will be wrong"
-        )
+        message = "the file is not UTF-8, and is read as Windows-1252; letters of other code pages will be wrong"
         reading.findings.append(warning("assumed-encoding", message, source, _HINT))
     if "\0" in text:
         source = reading.at(text.count("\n", 0, text.index("\0")) + 1)

@@ -28,9 +28,7 @@ def merge(parts: list[ir.Model], reading: Reading) -> ir.Model:
     for part in timed[1:]:
         if part.mission_time != timed[0].mission_time:
             message = f"the mission time differs from the {timed[0].mission_time:g} h at {timed[0].source}"
-            reading.findings.append(
-                error("duplicate-definition", message, part.source, "Give it in one file.")
-            )
+            reading.findings.append(error("duplicate-definition", message, part.source, "Give it in one file."))
     return ir.Model(
         next((part.name for part in parts if part.name), ""),
         timed[0].mission_time if timed else None,
@@ -86,6 +84,4 @@ def _completed(event: ir.BasicEvent, row: ir.BasicEvent, reading: Reading) -> ir
         hint = "Check that the two files mean the same event."
         reading.findings.append(warning("conflicting-label", message, row.source, hint, row.name))
     data = {name: getattr(row, name) for name in _DATA if getattr(row, name) is not None}
-    return replace(
-        event, label=label, attributes=tuple(dict.fromkeys(event.attributes + row.attributes)), **data
-    )
+    return replace(event, label=label, attributes=tuple(dict.fromkeys(event.attributes + row.attributes)), **data)

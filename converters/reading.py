@@ -45,9 +45,7 @@ def read(
         raise ValueError(f"histogram must be 'values' or 'weights', not {histogram!r}")
     if encoding is not None:
         codecs.lookup(encoding)
-    reading = Reading(
-        Path(include_root).resolve() if include_root else None, encoding, histogram == "weights"
-    )
+    reading = Reading(Path(include_root).resolve() if include_root else None, encoding, histogram == "weights")
     parts = [_read_file(os.fspath(path), format, reading) for path in paths]
     readable = [part for part in parts if part is not None]
     if len(readable) < len(parts):

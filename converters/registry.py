@@ -53,7 +53,5 @@ def by_content(data: bytes) -> Format | None:
 
 
 register_format(Format("mef", (".xml", ".mef", ".opsa"), f"{__package__}.mef", r"\A\s*<", ("scram",)))
-register_format(
-    Format("yaml", (".yaml", ".yml"), f"{__package__}.yaml", r"(?m)\A\s*\{|^[\"']?[a-z-]+[\"']?:(\s|$)")
-)
+register_format(Format("yaml", (".yaml", ".yml"), f"{__package__}.yaml", r"(?m)\A\s*\{|^[\"']?[a-z-]+[\"']?:(\s|$)"))
 register_format(Format("csv", (".csv", ".tsv"), f"{__package__}.csv", r"(?im)(^|[,;\t])\W?name\W?([,;\t]|$)"))

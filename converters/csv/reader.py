@@ -36,12 +36,7 @@ _COLUMNS = {
 }
 _CONNECTIVE_COLUMNS = _PLACED | {"inputs", "requirement"}
 _TYPES = [*(each for each in ir.CONNECTIVES if each not in ("atleast", "cardinality")), *_COLUMNS]
-_FIELDS = {
-    ir.Gate: "gates",
-    ir.BasicEvent: "basic_events",
-    ir.HouseEvent: "house_events",
-    ir.Parameter: "parameters",
-}
+_FIELDS = {ir.Gate: "gates", ir.BasicEvent: "basic_events", ir.HouseEvent: "house_events", ir.Parameter: "parameters"}
 
 
 def read(data: bytes, reading: Reading) -> ir.Model:
@@ -60,9 +55,7 @@ def _type_of(row: Row) -> str:
         _refuse(f"'{written}' is a dynamic gate", row, "A static fault tree cannot express it.")
     if kind not in _TYPES and not _VOTE.fullmatch(kind):
         dates = "A vote is written 2/4, or 2of4, which a spreadsheet does not turn into a date."
-        _refuse(
-            f"'{written}' is no type", row, dates if re.search("[0-9]", kind) else did_you_mean(kind, _TYPES)
-        )
+        _refuse(f"'{written}' is no type", row, dates if re.search("[0-9]", kind) else did_you_mean(kind, _TYPES))
     for column in row.cells:
         if column not in _COLUMNS.get(kind, _CONNECTIVE_COLUMNS) and not column.startswith(ATTRIBUTE):
             hint = "Clear the cell, or correct the type." if "type" in row.cells else "Give the row a type."
@@ -80,9 +73,7 @@ def _choice(row: Row, column: str, choices: tuple[str, ...]) -> Any:
 
 
 def _common(row: Row) -> dict[str, Any]:
-    attributes = [
-        ir.Attribute(key.removeprefix(ATTRIBUTE), value) for key, value in row.cells.items() if ":" in key
-    ]
+    attributes = [ir.Attribute(key.removeprefix(ATTRIBUTE), value) for key, value in row.cells.items() if ":" in key]
     return {
         "name": row.cells.get("name", ""),
         "label": row.cells.get("label", ""),
@@ -104,9 +95,7 @@ def _formula(kind: str, row: Row) -> ir.Formula:
     least, number, count = vote.groups()
     if int(count) != len(args):
         message = f"the vote {kind} of '{row.cells['name']}' has {len(args)} inputs"
-        raise Malformed(
-            "bad-vote", message, row.source, "Correct the vote, or part the inputs with ';' or '|'."
-        )
+        raise Malformed("bad-vote", message, row.source, "Correct the vote, or part the inputs with ';' or '|'.")
     if least is None:
         return ir.Operation("atleast", args, int(number), source=row.source)
     return ir.Operation("cardinality", args, int(least), int(number), source=row.source)
@@ -156,12 +145,8 @@ class _Reader:
             self._head = ir.Model(mission_time=self._number(row, "mission-time"), **common)
             return
         element = self._element(kind, row, common)
-        if not container and (
-            kind == "component" or (isinstance(element, ir.Gate) and element.role == "private")
-        ):
-            _refuse(
-                f"'{element.name}' needs a container", row, "Name its fault tree in the column 'container'."
-            )
+        if not container and (kind == "component" or (isinstance(element, ir.Gate) and element.role == "private")):
+            _refuse(f"'{element.name}' needs a container", row, "Name its fault tree in the column 'container'.")
         self._members[container].append(element)
         if criticality := _choice(row, "requirement", ir.CRITICALITIES):
             top = f"{container}.{element.name}" if container else element.name
@@ -189,17 +174,13 @@ class _Reader:
         elif expression and given == ["low"]:
             expression = ir.Call("interval", (expression, self._expression(row, "high")), source=row.source)
         cost = self._expression(row, "cost") if "cost" in row.cells else None
-        return ir.BasicEvent(
-            expression=expression, coverage=self._number(row, "coverage"), cost=cost, **common
-        )
+        return ir.BasicEvent(expression=expression, coverage=self._number(row, "coverage"), cost=cost, **common)
 
     def _with_point(self, row: Row, column: str) -> str:
         text = row.cells[column]
         if _THOUSANDS.fullmatch(text) and ("," in text or self._table.delimiter == ";"):
             hint = "Write it without a separator, or with an exponent."
-            raise Malformed(
-                "bad-number", f"the mark in '{text}' may part thousands or decimals", row.source, hint
-            )
+            raise Malformed("bad-number", f"the mark in '{text}' may part thousands or decimals", row.source, hint)
         return text.replace(",", ".") if _DECIMAL_COMMA.fullmatch(text) else text
 
     def _number(self, row: Row, column: str) -> float | None:

@@ -13,9 +13,7 @@ from openpsa.findings import Source, error, nearest, note, warning
 _DELIMITERS = (",", ";", "\t", "|")
 _ROWS_SEARCHED_FOR_HEADER = 20
 _LONGEST_CELL = 2**30
-_HINTS_AT_DATA = re.compile(
-    r"prob|rate|lambda|mt[tb]f|\bfit\b|unavail|frequen|input|branch|parent", re.IGNORECASE
-)
+_HINTS_AT_DATA = re.compile(r"prob|rate|lambda|mt[tb]f|\bfit\b|unavail|frequen|input|branch|parent", re.IGNORECASE)
 
 
 @dataclass(frozen=True, slots=True)
@@ -34,9 +32,7 @@ class Table:
 
 def read_table(text: str, reading: Reading) -> Table:
     csv.field_size_limit(max(csv.field_size_limit(), _LONGEST_CELL))
-    known, header_line, delimiter = max(
-        _header_candidates(text), key=lambda found: found[0], default=(0, 0, "")
-    )
+    known, header_line, delimiter = max(_header_candidates(text), key=lambda found: found[0], default=(0, 0, ""))
     if not known:
         hint = "Start the table with a row such as: name,type,inputs,probability,label"
         raise Malformed("schema", "the table has no header with a 'name' column", reading.at(1), hint)
@@ -46,9 +42,7 @@ def read_table(text: str, reading: Reading) -> Table:
         source = reading.at(line)
         if line < header_line and any(cells) and not cells[0].lower().startswith("sep="):
             hint = "Elements go below the header."
-            reading.findings.append(
-                note("ignored-row", "this row above the header is taken as a title", source, hint)
-            )
+            reading.findings.append(note("ignored-row", "this row above the header is taken as a title", source, hint))
         elif line == header_line:
             columns = _columns(cells, source, reading)
         elif line > header_line and any(cells):
@@ -69,9 +63,7 @@ def _header_candidates(text: str) -> Iterator[tuple[int, int, str]]:
 
 
 def _records(text: str, delimiter: str, reading: Reading) -> Iterator[tuple[int, list[str]]]:
-    reader = csv.reader(
-        io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True, strict=True
-    )
+    reader = csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True, strict=True)
     line = 1
     try:
         for cells in reader:

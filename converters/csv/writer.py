@@ -55,10 +55,7 @@ def _logic(formula: ir.Formula) -> _Cells:
         names = [arg.name for arg in formula.args if isinstance(arg, ir.EventRef)]
         if len(names) == len(formula.args):
             numbers = "..".join(str(number) for number in (formula.min, formula.max) if number is not None)
-            return {
-                "type": f"{numbers}/{len(names)}" if numbers else formula.connective,
-                "inputs": join_names(names),
-            }
+            return {"type": f"{numbers}/{len(names)}" if numbers else formula.connective, "inputs": join_names(names)}
     return {"type": "gate", "formula": format_formula(formula)}
 
 
@@ -110,9 +107,7 @@ class _Writer:
             yield self._row(house, scope, {"type": "house", "probability": format_number(house.value)})
         for parameter in container.parameters:
             value = format_expression(parameter.expression)
-            yield self._row(
-                parameter, scope, {"type": "parameter", "expression": value, "unit": parameter.unit or ""}
-            )
+            yield self._row(parameter, scope, {"type": "parameter", "expression": value, "unit": parameter.unit or ""})
         for substitution in container.substitutions:
             self._lose(f"substitution '{substitution.name}'", substitution)
 
@@ -126,10 +121,7 @@ class _Writer:
                 if symbol.scope is scope and isinstance(symbol.element, ir.BasicEvent):
                     undeclared[symbol.element.name] = symbol.element
         declared = {event.name for event in container.basic_events}
-        for event in (
-            *container.basic_events,
-            *(e for name, e in undeclared.items() if name not in declared),
-        ):
+        for event in (*container.basic_events, *(e for name, e in undeclared.items() if name not in declared)):
             found = self._symbols.events.find(event.name, scope, "basic-event")
             owner = self._symbols.group_of.get(found) if found else None
             if owner is None:
@@ -139,9 +131,7 @@ class _Writer:
 
     def _by_path(self, expression: ir.Expression, scope: Scope) -> ir.Expression:
         def change(node: ir.Node) -> ir.Node:
-            if isinstance(node, ir.ParameterRef) and (
-                target := self._symbols.parameters.find(node.name, scope)
-            ):
+            if isinstance(node, ir.ParameterRef) and (target := self._symbols.parameters.find(node.name, scope)):
                 return replace(node, name=target.id)
             return node
 
@@ -152,9 +142,7 @@ class _Writer:
         find = self._symbols.events.find
 
         def needs_kind(node: ir.Node) -> bool:
-            return isinstance(node, ir.EventRef) and find(node.name, scope) is not find(
-                node.name, scope, node.kind
-            )
+            return isinstance(node, ir.EventRef) and find(node.name, scope) is not find(node.name, scope, node.kind)
 
         def change(node: ir.Node) -> ir.Node:
             if not isinstance(node, ir.EventRef) or not needs_kind(node):
@@ -169,12 +157,7 @@ class _Writer:
         return transform(formula, change) if any(map(needs_kind, descendants(formula))) else formula
 
     def _row(self, element: ir.Scoped, scope: Scope, cells: _Cells) -> _Cells:
-        row = {
-            "name": element.name,
-            "label": element.label,
-            "container": scope.prefix[:-1],
-            "role": element.role or "",
-        }
+        row = {"name": element.name, "label": element.label, "container": scope.prefix[:-1], "role": element.role or ""}
         for attribute in element.attributes:
             column = ATTRIBUTE + attribute.name
             if (
@@ -183,10 +166,7 @@ class _Writer:
                 or not attribute.value
                 or attribute.value != attribute.value.strip()
             ):
-                self._lose(
-                    f"all of attribute '{attribute.name}' of '{element.name}': only one trimmed value",
-                    element,
-                )
+                self._lose(f"all of attribute '{attribute.name}' of '{element.name}': only one trimmed value", element)
             row.setdefault(column, attribute.value)
         if any("\0" in cell for cell in (*row.values(), *cells.values())):
             self._lose(f"the character U+0000 in {element.name!r}", element)

@@ -72,9 +72,7 @@ class Document:
         if not target or directive.get("parse", "xml") != "xml":
             hint = 'Write <include file="data.xml"/> or <xi:include href="data.xml"/>.'
             raise Malformed("bad-include", "an include must name an XML file", source, hint)
-        folder = self._reading.folder / os.path.relpath(
-            Path(source.file).parent, Path(self._reading.file).parent
-        )
+        folder = self._reading.folder / os.path.relpath(Path(source.file).parent, Path(self._reading.file).parent)
         path, shown, data = self.fetch(target.strip(), folder, source)
         if path in including:
             raise Malformed("bad-include", f"'{target}' includes itself", source, "Remove this include.")
@@ -94,9 +92,7 @@ class Document:
         local = re.sub(r"^file://(?=/)(/(?=[A-Za-z]:))?", "", target).replace("\\", "/")
         if re.match(r"[A-Za-z][\w+.-]+:|//", local):
             hint = "Copy the file into the model's folder."
-            raise Malformed(
-                "bad-include", f"'{target}' is not a local file, and is never fetched", source, hint
-            )
+            raise Malformed("bad-include", f"'{target}' is not a local file, and is never fetched", source, hint)
         self._includes += 1
         if self._includes > MOST_INCLUDES:
             message = f"the model includes more than {MOST_INCLUDES:,} files"
@@ -188,17 +184,11 @@ def _entity_text(data: bytes, shown: str) -> str:
 def _syntax_fault(failure: etree.XMLSyntaxError, shown: str) -> Malformed:
     source = Source(shown, failure.lineno or 1)
     if "Excessive depth" in failure.msg:
-        return Malformed(
-            "limit-exceeded", "elements nest more than 2048 deep", source, "Name some parts as gates."
-        )
+        return Malformed("limit-exceeded", "elements nest more than 2048 deep", source, "Name some parts as gates.")
     if "amplification" in failure.msg:
-        return Malformed(
-            "limit-exceeded", "entities expand to too much text", source, "Use includes instead."
-        )
+        return Malformed("limit-exceeded", "entities expand to too much text", source, "Use includes instead.")
     reason = re.sub(r"\s*, line \d+, column \d+$", "", failure.msg)
-    return Malformed(
-        "syntax", f"the XML is not well formed: {reason}", source, "Correct the XML at this line."
-    )
+    return Malformed("syntax", f"the XML is not well formed: {reason}", source, "Correct the XML at this line.")
 
 
 def _line(element: Xml) -> int | None:

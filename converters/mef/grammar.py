@@ -29,7 +29,7 @@ def keep_grammatical(document: Document, reading: Reading) -> None:
     root, schema = document.root, _schema()
     if root.tag != "opsa-mef":
         hint = "The root element of an Open-PSA model is <opsa-mef>, in no namespace."
-        raise Malformed("schema", f"the root element is <{root.tag}>", document.source(root), hint)
+        raise Malformed("schema", f"the root element is <{root.tag!s}>", document.source(root), hint)
     if schema.validate(root):
         return
     _drop_blank_content(root)
@@ -90,10 +90,7 @@ def _explain(text: str, element: Xml, source: Source) -> Finding:
     if "This element is not expected" in text and parent is not None:
         known = _declared("element")
         if tag in known:
-            message, hint = (
-                f"<{tag}> is not allowed at this place in <{parent.tag}>",
-                expected or "Remove it.",
-            )
+            message, hint = (f"<{tag}> is not allowed at this place in <{parent.tag!s}>", expected or "Remove it.")
         else:
             match = nearest(tag, known, cutoff=75)
             message = f"<{tag}> is no element of the MEF"

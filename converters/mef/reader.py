@@ -18,14 +18,7 @@ from openpsa.converters.syntax.numbers import parse_float
 from openpsa.findings import warning
 from openpsa.model.walk import Walk, run
 
-_EXTRAS = (
-    extras.FORMS,
-    extras.COVERAGE,
-    extras.COST,
-    extras.MISSION_TIME,
-    extras.REQUIREMENTS,
-    extras.GENERATED,
-)
+_EXTRAS = (extras.FORMS, extras.COVERAGE, extras.COST, extras.MISSION_TIME, extras.REQUIREMENTS, extras.GENERATED)
 _ILLEGAL = re.compile(r"^[\d-]|-$|--|[\s.:/\\()\[\]{}<>&\"'+*=,;!?#%@$|~^`]")
 
 
@@ -57,18 +50,12 @@ class _Reader(TermReader):
             mission_time=None if hours is None else parse_float(hours, self.source(root)),
             requirements=self._requirements(head.extras.get(extras.REQUIREMENTS, "[]"), root),
             **head.common,
-            **{field: tuple(members) for field, members in fields.items()},
+            **_frozen(fields),
         )
 
     def _requirements(self, text: str, root: Xml) -> tuple[ir.Requirement, ...]:
         source = self.source(root)
-        types = {
-            "top": str,
-            "criticality": str,
-            "min_order": int,
-            "max_probability": float,
-            "max_rate": float,
-        }
+        types = {"top": str, "criticality": str, "min_order": int, "max_probability": float, "max_rate": float}
         try:
             rows = [{key: types[key](value) for key, value in row.items()} for row in json.loads(text)]
             found = tuple(ir.Requirement(**row, source=source) for row in rows)
@@ -117,9 +104,7 @@ class _Reader(TermReader):
                 with self.reading.definition(self.name(element)):
                     head = self._head(element)
                     field = (
-                        "generated"
-                        if extras.GENERATED in head.extras and tag == "define-parameter"
-                        else FIELDS[tag]
+                        "generated" if extras.GENERATED in head.extras and tag == "define-parameter" else FIELDS[tag]
                     )
                     fields[field].append(self._definition(element, head))
                 continue
@@ -130,9 +115,7 @@ class _Reader(TermReader):
                     fields[field] += members
             else:
                 inner["parameters"] += inner.pop("generated", ())
-                fields["containers"].append(
-                    ir.Container(**head.common, **{k: tuple(v) for k, v in inner.items()})
-                )
+                fields["containers"].append(ir.Container(**head.common, **_frozen(inner)))
         return fields
 
     def _definition(self, element: Xml, head: _Head) -> ir.Element:
@@ -145,9 +128,7 @@ class _Reader(TermReader):
             case "define-house-event":
                 return ir.HouseEvent(value=bool(content) and self.boolean(content[0]), **common)
             case "define-parameter":
-                return ir.Parameter(
-                    expression=run(self.expression(content[0])), unit=token(element, "unit"), **common
-                )
+                return ir.Parameter(expression=run(self.expression(content[0])), unit=token(element, "unit"), **common)
             case "define-CCF-group":
                 return self._ccf_group(element, head)
             case "define-substitution":
@@ -160,9 +141,7 @@ class _Reader(TermReader):
                 )
             case "define-extern-library":
                 system, decorate = self.boolean(element, "system"), self.boolean(element, "decorate")
-                return ir.ExternLibrary(
-                    path=element.get("path", ""), system=system, decorate=decorate, **common
-                )
+                return ir.ExternLibrary(path=element.get("path", ""), system=system, decorate=decorate, **common)
             case "define-extern-function":
                 symbol, library = self.name(element, "symbol"), self.name(element, "library")
                 types = tuple(str(each.tag) for each in content)
@@ -209,9 +188,7 @@ class _Reader(TermReader):
             case "define-initiating-event":
                 return ir.InitiatingEvent(event_tree=tree, frequency=self._frequency(content), **common)
             case "define-initiating-event-group":
-                return ir.InitiatingEventGroup(
-                    members=tuple(map(self.link, content)), event_tree=tree, **common
-                )
+                return ir.InitiatingEventGroup(members=tuple(map(self.link, content)), event_tree=tree, **common)
             case "define-event-tree":
                 return ir.EventTree(
                     initial_state=run(self.branch(content[-1], list(content[-1]))),
@@ -229,9 +206,7 @@ class _Reader(TermReader):
             case "define-rule":
                 return ir.Rule(instructions=run(self.instructions(content)), **common)
             case "define-consequence":
-                return ir.Consequence(
-                    initiating_event=self.name(content[0]), sequence=self.name(content[1]), **common
-                )
+                return ir.Consequence(initiating_event=self.name(content[0]), sequence=self.name(content[1]), **common)
             case "define-consequence-group":
                 return ir.ConsequenceGroup(members=tuple(map(self.link, content)), **common)
             case "define-alignment":
@@ -248,6 +223,10 @@ class _Reader(TermReader):
         if content[0].tag == "parameter":
             return run(self.expression(content[0]))
         return self.event(content[0]) if content[0].tag in ir.EVENT_KINDS else self.link(content[0])
+
+
+def _frozen(fields: dict[str, list[Any]]) -> dict[str, Any]:
+    return {field: tuple(members) for field, members in fields.items()}
 
 
 def _only_public_gates(fields: dict[str, list[Any]]) -> bool:

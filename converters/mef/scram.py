@@ -86,9 +86,7 @@ class _Rewriter:
         if not used and isinstance(event.expression, ir.Call) and event.expression.function == "histogram":
             message = f"SCRAM will read weights in the histogram of the unused event '{event.name}'"
             hint = "No result depends on it."
-            self._writing.findings.append(
-                warning("histogram-reading", message, event.source, hint, event.name)
-            )
+            self._writing.findings.append(warning("histogram-reading", message, event.source, hint, event.name))
             return self._described(event)
         return transform(event, self._change)
 
@@ -103,9 +101,7 @@ class _Rewriter:
             case ir.Call("histogram"):
                 weighted = weighted_histogram(node)
                 if weighted is None:
-                    self._refuse(
-                        "a histogram whose bins hold expressions", node, "Use plain numbers in the bins."
-                    )
+                    self._refuse("a histogram whose bins hold expressions", node, "Use plain numbers in the bins.")
                 return weighted or node
             case ir.Number() | ir.MissionTime() | ir.Call():
                 return scram_expression(node)
@@ -125,19 +121,13 @@ class _Rewriter:
         rewritten = scram_operation(operation, identify)
         if not isinstance(rewritten, ir.Operation) or rewritten.connective != operation.connective:
             message = f"'{operation.connective}' is written as other connectives of the same meaning"
-            self._writing.findings.append(
-                note("rewritten", message, operation.source, "SCRAM refuses this form.")
-            )
+            self._writing.findings.append(note("rewritten", message, operation.source, "SCRAM refuses this form."))
         return rewritten
 
     def _visible_name(self, space: Namespace[Any], name: str, kind: str | None) -> str:
         """SCRAM does not look into the containers around a reference, so other names become ids."""
         target = space.find(name, self._scope, kind)
-        if (
-            target is None
-            or name == target.id
-            or (target.scope is self._scope and name == target.element.name)
-        ):
+        if target is None or name == target.id or (target.scope is self._scope and name == target.element.name):
             return name
         return (
             target.id
@@ -186,9 +176,7 @@ class _Rewriter:
             event = symbol.element
             if symbol.id != (self._scope.prefix if self._scope.private else "") + event.name:
                 what = f"the member '{symbol.id}' of '{group.name}', which lives in another container"
-                self._refuse(
-                    what, member, "Declare the members beside their group, and name them without a path."
-                )
+                self._refuse(what, member, "Declare the members beside their group, and name them without a path.")
             members.append(ir.EventRef(event.name, "basic-event"))
             attributes += [ir.Attribute(f"{event.name}-label", event.label)] if event.label else []
             attributes += [replace(each, name=f"{event.name}-{each.name}") for each in event.attributes]
@@ -224,6 +212,4 @@ class _Rewriter:
             name += "_"
         # SCRAM deduces the type and refuses any other, so the stated one is kept as an attribute.
         stated = (ir.Attribute("substitution-type", hoisted.type),) if hoisted.type else ()
-        self._substitutions.append(
-            replace(hoisted, name=name, type=None, attributes=hoisted.attributes + stated)
-        )
+        self._substitutions.append(replace(hoisted, name=name, type=None, attributes=hoisted.attributes + stated))

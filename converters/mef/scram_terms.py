@@ -44,9 +44,7 @@ def scram_operation(operation: ir.Operation, identify: Identify) -> ir.Formula:
     seen: set[object] = set()
     disguised = []
     for arg in args:
-        disguised.append(
-            _not(_not(arg)) if identify(arg) in seen and connective in ("xor", "atleast") else arg
-        )
+        disguised.append(_not(_not(arg)) if identify(arg) in seen and connective in ("xor", "atleast") else arg)
         seen.add(identify(arg))
     return replace(operation, args=tuple(disguised))
 
@@ -70,9 +68,7 @@ def scram_expression(expression: ir.Expression) -> ir.Expression:
         case ir.Call("mod", (left, right)) if not (_is_whole(left) and _is_whole(right)):
             return _remainder(left, right)
         case ir.Call("GLM", (on_demand, ir.Number(0), repair, time)):
-            return ir.Call(
-                "mul", (on_demand, ir.Call("exp", (ir.Call("neg", (ir.Call("mul", (repair, time)),)),)))
-            )
+            return ir.Call("mul", (on_demand, ir.Call("exp", (ir.Call("neg", (ir.Call("mul", (repair, time)),)),))))
         case ir.Call("periodic-test", (ir.Number(0), *rest)) if len(rest) < 5:
             return ir.Number(0)
     return expression
@@ -85,8 +81,8 @@ def _is_whole(expression: ir.Expression) -> bool:
 def _remainder(left: ir.Expression, right: ir.Expression) -> ir.Expression:
     """SCRAM's `mod` cuts its arguments to whole numbers."""
     ratio = ir.Call("div", (left, right))
-    negative = ir.Call("lt", (ratio, ir.Number(0)))
-    whole = ir.Call("ite", (negative, ir.Call("ceil", (ratio,)), ir.Call("floor", (ratio,))))
+    above, below = (ir.Call(pick, (ratio, ir.Number(0))) for pick in ("max", "min"))
+    whole = ir.Call("add", (ir.Call("floor", (above,)), ir.Call("ceil", (below,))))
     return ir.Call("sub", (left, ir.Call("mul", (right, whole))))
 
 

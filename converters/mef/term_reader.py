@@ -41,7 +41,7 @@ class TermReader:
         return None if text is None else parse_integer(text, self.source(element))
 
     def stale(self, element: Xml, what: str) -> None:
-        message = f"the attribute for {what} no longer fits <{element.tag}>, and is dropped"
+        message = f"the attribute for {what} no longer fits <{element.tag!s}>, and is dropped"
         hint = "The plain MEF counts. Remove the attribute."
         self.reading.findings.append(warning("stale-attribute", message, self.source(element), hint))
 
@@ -89,9 +89,7 @@ class TermReader:
                 return ir.InitiatingEventTest(self.name(element), source=source)
             case "test-functional-event":
                 return ir.FunctionalEventTest(self.name(element), self.name(element, "state"), source=source)
-        operands = [
-            each for child in element for each in (child if child.tag in ("case", "bin") else [child])
-        ]
+        operands = [each for child in element for each in (child if child.tag in ("case", "bin") else [child])]
         args = yield gather(map(self.expression, operands))
         if tag == "extern-function":
             return ir.ExternCall(self.name(element), args, source=source)

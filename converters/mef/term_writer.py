@@ -133,9 +133,7 @@ class TermWriter:
         name = self.reference(target.name, space.find(target.name))
         direction = None if assignment.direction == "forward" else assignment.direction
         element = add(parent, assignment.tag, {"name": name, "direction": direction})
-        yield (
-            self.formula(element, value) if isinstance(value, ir.Formula) else self.expression(element, value)
-        )
+        yield (self.formula(element, value) if isinstance(value, ir.Formula) else self.expression(element, value))
 
     def branch(self, parent: Xml, branch: ir.Branch) -> Walk[None]:
         yield self.instructions(parent, branch.instructions)

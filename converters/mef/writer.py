@@ -32,9 +32,7 @@ def write(model: ir.Model, writing: Writing) -> bytes:
     root = _Writer(symbols, names, writing).model(model)
     _check_depth(root, model)
     _report_changes(model, names, writing)
-    return b'<?xml version="1.0" encoding="UTF-8"?>\n' + etree.tostring(
-        root, encoding="UTF-8", pretty_print=True
-    )
+    return b'<?xml version="1.0" encoding="UTF-8"?>\n' + etree.tostring(root, encoding="UTF-8", pretty_print=True)
 
 
 def _names_in(model: ir.Model, symbols: Symbols) -> Iterator[str]:
@@ -63,9 +61,7 @@ def _report_changes(model: ir.Model, names: LegalNames, writing: Writing) -> Non
     if names.changed:
         pairs = [f"{name}' -> '{legal}" for name, legal in names.changed.items()]
         message = f"names that the MEF forbids are written as {name_some(pairs)}"
-        writing.findings.append(
-            note("renamed", message, model.source, "openpsa restores them.", *names.changed)
-        )
+        writing.findings.append(note("renamed", message, model.source, "openpsa restores them.", *names.changed))
     if model.mission_time not in (None, ir.DEFAULT_MISSION_TIME):
         message = f"the MEF has no place for the mission time of {model.mission_time:g} h but an attribute"
         hint = "openpsa reads it back. Other tools must be told it, SCRAM with --mission-time."
@@ -80,9 +76,7 @@ class _Writer(TermWriter):
             if tag != "define-gate" and tag not in _DATA:
                 self._all(root, tag, getattr(model, field))
         if model.gates:
-            tree = add(
-                root, "define-fault-tree", {"name": self.names.fresh(f"{model.name or 'model'}-gates")}
-            )
+            tree = add(root, "define-fault-tree", {"name": self.names.fresh(f"{model.name or 'model'}-gates")})
             self._all(tree, "define-gate", model.gates)
             self._describe(tree, ir.Element(""), {extras.GENERATED: "true"})
         for container in model.containers:
@@ -144,11 +138,7 @@ class _Writer(TermWriter):
             element.insert(0, holder := etree.Element("attributes"))
             for name, value, kind in rows:
                 kind = None if kind is None else self.text(kind, definition.source)
-                add(
-                    holder,
-                    "attribute",
-                    {"name": name, "value": self.text(value, definition.source), "type": kind},
-                )
+                add(holder, "attribute", {"name": name, "value": self.text(value, definition.source), "type": kind})
         if definition.label:
             element.insert(0, label := etree.Element("label"))
             label.text = self.text(definition.label, definition.source)
@@ -170,9 +160,7 @@ class _Writer(TermWriter):
                 self._substitution(element, definition)
             case ir.ExternLibrary(_, path, system, decorate):
                 element.set("path", self.text(path, definition.source))
-                element.attrib.update(
-                    {key: "true" for key, on in (("system", system), ("decorate", decorate)) if on}
-                )
+                element.attrib.update({key: "true" for key, on in (("system", system), ("decorate", decorate)) if on})
             case ir.ExternFunction(_, symbol, library, types):
                 element.attrib.update({"symbol": self.names[symbol], "library": self.names[library]})
                 element.extend([etree.Element(each) for each in types])

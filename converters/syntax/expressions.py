@@ -46,9 +46,7 @@ class _Parser:
     def _call(self, function: str, *args: ir.Expression) -> ir.Call:
         return ir.Call(function, args, source=self._tokens.source)
 
-    def _chain(
-        self, signs: dict[str, str], operand: Callable[[], Walk[ir.Expression]]
-    ) -> Walk[ir.Expression]:
+    def _chain(self, signs: dict[str, str], operand: Callable[[], Walk[ir.Expression]]) -> Walk[ir.Expression]:
         left: ir.Expression = yield operand()
         while (sign := self._tokens.peek().text) in signs:
             args = [left]

@@ -57,9 +57,7 @@ class _Parser:
     def _conjunction(self) -> Walk[ir.Formula]:
         return (yield from self._chain("and", (yield self._primary()), self._primary))
 
-    def _chain(
-        self, word: str, first: ir.Formula, operand: Callable[[], Walk[ir.Formula]]
-    ) -> Walk[ir.Formula]:
+    def _chain(self, word: str, first: ir.Formula, operand: Callable[[], Walk[ir.Formula]]) -> Walk[ir.Formula]:
         args = [first]
         while self._tokens.accept(word):
             args.append((yield operand()))

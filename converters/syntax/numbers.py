@@ -12,16 +12,7 @@ _NUMBER = re.compile(rf"([+-]?{UNSIGNED})\s*(%?)")
 # Read so that validation can say what is wrong with them.
 _NOT_FINITE = re.compile(r"([+-]?)\.?(nan|inf)", re.IGNORECASE)
 _INTEGER = re.compile(r"[+-]?[0-9]{1,18}")
-_TRUTH = {
-    "true": True,
-    "yes": True,
-    "on": True,
-    "1": True,
-    "false": False,
-    "no": False,
-    "off": False,
-    "0": False,
-}
+_TRUTH = {"true": True, "yes": True, "on": True, "1": True, "false": False, "no": False, "off": False, "0": False}
 
 
 def try_number(text: str, source: Source) -> int | float | None:

@@ -8,6 +8,8 @@ from typing import Any
 import yaml
 
 from openpsa.converters.syntax.numbers import UNSIGNED, format_number
+from openpsa.converters.yaml.tree import DEEPEST, too_deep
+from openpsa.findings import ModelError
 
 _DUMPER = getattr(yaml, "CSafeDumper", yaml.SafeDumper)
 _RESOLVER = yaml.resolver.Resolver()
@@ -37,6 +39,8 @@ def _events(document: dict[str, Any]) -> Iterator[yaml.Event]:
     yield yaml.DocumentStartEvent()
     stack: list[tuple[Iterator[Any], yaml.Event]] = [(iter([document]), yaml.DocumentEndEvent())]
     while stack:
+        if len(stack) > DEEPEST:
+            raise ModelError([too_deep(None).finding])
         value = next(stack[-1][0], _END)
         if value is _END:
             yield stack.pop()[1]

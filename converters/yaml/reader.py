@@ -47,9 +47,7 @@ def _attributes(node: Yaml) -> tuple[ir.Attribute, ...]:
             raise Malformed("duplicate-key", f"the key '{title}' is repeated", source, "Remove one.")
         fields: Fields = {"value": value} if isinstance(value, Scalar) else fields_of(value, "attribute")
         title = title or refuse("this attribute needs the key 'name'", value, "Add it.")
-        attributes.append(
-            ir.Attribute(title, shapes.text(fields["value"]), _optional(fields, "type", shapes.text))
-        )
+        attributes.append(ir.Attribute(title, shapes.text(fields["value"]), _optional(fields, "type", shapes.text)))
     return tuple(attributes)
 
 
@@ -72,13 +70,9 @@ class _Reader(TermReader):
         for key, value in shapes.entries(root):
             if key.text == "version" and shapes.integer(value) != VERSION:
                 hint = f"This openpsa reads version {VERSION}; a newer file needs a newer openpsa."
-                raise Malformed(
-                    "unknown-version", f"the format version is {shapes.text(value)}", key.source, hint
-                )
+                raise Malformed("unknown-version", f"the format version is {shapes.text(value)}", key.source, hint)
         fields = fields_of(root, "model", self.reading)
-        common = _common(
-            _optional(fields, "name", name) or "", fields.get("mission-time", root).source, fields
-        )
+        common = _common(_optional(fields, "name", name) or "", fields.get("mission-time", root).source, fields)
         model = ir.Model(
             mission_time=_optional(fields, "mission-time", shapes.number),
             requirements=self._requirements(fields.get("requirements")),
@@ -125,11 +119,7 @@ class _Reader(TermReader):
         for title, source, value in shapes.named(parent.get(key)):
             with self.reading.definition(title):
                 if not title and shape != "substitution":
-                    refuse(
-                        "this definition needs the key 'name'",
-                        value,
-                        "Add it, or write a mapping from names.",
-                    )
+                    refuse("this definition needs the key 'name'", value, "Add it, or write a mapping from names.")
                 short = shape in _SHORT_FORMS and isinstance(value, Scalar) and not value.is_null
                 fields = {_SHORT_FORMS[shape]: value} if short else fields_of(value, shape)
                 elements.append(build(fields, _common(title, source, fields), value))
@@ -145,9 +135,7 @@ class _Reader(TermReader):
         return ir.Gate(formula=run(connective(key, fields[key], fields[key].source)), **common)
 
     def _basic_event(self, fields: Fields, common: _Common, node: Yaml) -> ir.BasicEvent:
-        key = one_of(
-            fields, ("probability", "rate", "interval", "expression"), f"basic event '{common['name']}'"
-        )
+        key = one_of(fields, ("probability", "rate", "interval", "expression"), f"basic event '{common['name']}'")
         expression: ir.Expression | None = None
         if key == "interval":
             expression = ir.Call(key, tuple(map(self._value, items(fields[key]))), source=fields[key].source)
@@ -163,9 +151,7 @@ class _Reader(TermReader):
         key = one_of(fields, ("value", "expression"), f"parameter '{common['name']}'")
         if key is None:
             refuse(f"parameter '{common['name']}' has no value", node, "Give it a `value`.")
-        return ir.Parameter(
-            expression=self._value(fields[key]), unit=_optional(fields, "unit", name), **common
-        )
+        return ir.Parameter(expression=self._value(fields[key]), unit=_optional(fields, "unit", name), **common)
 
     def _ccf_group(self, fields: Fields, common: _Common, node: Yaml) -> ir.CcfGroup:
         members = _events(fields["members"])
@@ -174,9 +160,7 @@ class _Reader(TermReader):
             refuse(f"common-cause group '{common['name']}' needs the key 'factors'", node, "Add it.")
         given = fields[key]
         if isinstance(given, Entries) and all(level.text.isdecimal() for level, _ in given.entries):
-            factors = [
-                ir.Factor(self._value(v), shapes.integer(k), source=k.source) for k, v in given.entries
-            ]
+            factors = [ir.Factor(self._value(v), shapes.integer(k), source=k.source) for k, v in given.entries]
         else:
             factors = [self._factor(each) for each in (given.items if isinstance(given, Items) else [given])]
         return ir.CcfGroup(
@@ -201,8 +185,7 @@ class _Reader(TermReader):
         return ir.Substitution(
             hypothesis=run(whole_formula(fields["hypothesis"])),
             removed=_events(fields.get("source")),
-            target=target
-            or refuse("this substitution has no target", given, "Name an event, or write false."),
+            target=target or refuse("this substitution has no target", given, "Name an event, or write false."),
             type=_optional(fields, "type", name),
             **common,
         )
@@ -234,22 +217,16 @@ class _Reader(TermReader):
                 frequency = run(connective(key, fields[key], fields[key].source))
             case str(key):
                 frequency = ir.Link(key, name(fields[key]), source=fields[key].source)
-        return ir.InitiatingEvent(
-            event_tree=_optional(fields, "event-tree", name), frequency=frequency, **common
-        )
+        return ir.InitiatingEvent(event_tree=_optional(fields, "event-tree", name), frequency=frequency, **common)
 
     def _initiating_group(self, fields: Fields, common: _Common, node: Yaml) -> ir.InitiatingEventGroup:
         members = _members(fields["members"], "initiating-event")
-        return ir.InitiatingEventGroup(
-            members=members, event_tree=_optional(fields, "event-tree", name), **common
-        )
+        return ir.InitiatingEventGroup(members=members, event_tree=_optional(fields, "event-tree", name), **common)
 
     def _event_tree(self, fields: Fields, common: _Common, node: Yaml) -> ir.EventTree:
         start = fields["initial-state"]
         return ir.EventTree(
-            functional_events=self._section(
-                fields, "functional-events", lambda _, c, __: ir.FunctionalEvent(**c)
-            ),
+            functional_events=self._section(fields, "functional-events", lambda _, c, __: ir.FunctionalEvent(**c)),
             sequences=self._section(fields, "sequences", self._sequence),
             branches=self._section(fields, "branches", self._named_branch, "named-branch"),
             initial_state=run(self.branch(fields_of(start, "branch"), start)),
@@ -277,9 +254,7 @@ class _Reader(TermReader):
 
     def _phase(self, fields: Fields, common: _Common, node: Yaml) -> ir.Phase:
         instructions = run(self.instructions(fields.get("instructions")))
-        return ir.Phase(
-            time_fraction=shapes.number(fields["time-fraction"]), instructions=instructions, **common
-        )
+        return ir.Phase(time_fraction=shapes.number(fields["time-fraction"]), instructions=instructions, **common)
 
     def _library(self, fields: Fields, common: _Common, node: Yaml) -> ir.ExternLibrary:
         system, decorate = (bool(_optional(fields, key, shapes.boolean)) for key in ("system", "decorate"))

@@ -38,7 +38,7 @@ def connective(key: str, value: Yaml, source: Source) -> Walk[ir.Formula]:
         case "constant":
             return ir.Constant(shapes.boolean(value), source=source)
         case "event" | "gate" | "basic-event" | "house-event":
-            kind = cast("ir.EventKind | None", None if key == "event" else key)
+            kind = next((each for each in ir.EVENT_KINDS if each == key), None)
             return ir.EventRef(name(value), kind, source=value.source)
         case "atleast" | "cardinality":
             fields = fields_of(value, key)
@@ -86,9 +86,7 @@ class TermReader:
                 return ir.ExternCall(name(fields["name"]), args, source=source)
         operands = items(value) if isinstance(value, Items) or shapes.is_null(value) else [value]
         if key in ("switch", "histogram", "weighted-histogram"):
-            operands = [
-                each for pair in operands for each in (pair.items if isinstance(pair, Items) else [pair])
-            ]
+            operands = [each for pair in operands for each in (pair.items if isinstance(pair, Items) else [pair])]
         args = yield gather(map(self.expression, operands))
         return ir.Call(function_as_read(key, self.reading), args, source=source)
 
@@ -110,9 +108,7 @@ class TermReader:
             case "if":
                 fields = fields_of(value, "if")
                 condition = yield self.expression(fields["condition"])
-                arms = yield gather(
-                    self._instruction(fields[arm]) for arm in ("then", "else") if arm in fields
-                )
+                arms = yield gather(self._instruction(fields[arm]) for arm in ("then", "else") if arm in fields)
                 return ir.Conditional(condition, *arms, source=source)
         return (yield from self._assignment(key.removeprefix("set-"), fields_of(value, "assignment"), source))
 

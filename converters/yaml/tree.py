@@ -9,7 +9,8 @@ import yaml
 from openpsa.converters.context import Malformed, Reading
 from openpsa.findings import Source
 
-DEEPEST = 5000
+# Newer versions of libyaml stop there too.
+DEEPEST = 1000
 MOST_ALIASED_NODES = 1_000_000
 _LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 _CORE_TAGS = {f"tag:yaml.org,2002:{name}" for name in ("str", "int", "float", "bool", "null", "map", "seq")}
@@ -43,11 +44,18 @@ class Entries:
 Yaml = Scalar | Items | Entries
 
 
+def too_deep(source: Source | None) -> Malformed:
+    hint = "Name some parts as gates or branches."
+    return Malformed("limit-exceeded", f"the YAML nests more than {DEEPEST} deep", source, hint)
+
+
 def parse(text: str, reading: Reading) -> Yaml:
     try:
         return _compose(yaml.parse(text, Loader=_LOADER), reading)
     except yaml.MarkedYAMLError as failure:
         mark, context = failure.problem_mark, failure.context_mark
+        if mark and "nesting depth" in str(failure.problem):
+            raise too_deep(reading.at(mark.line + 1)) from None
         within = f" ({failure.context} from line {context.line + 1})" if context else ""
         hint = "Indent with spaces, and put text with ': ', '#' or brackets in quotes."
         message = f"the YAML is not well formed: {failure.problem}{within}"
@@ -55,9 +63,7 @@ def parse(text: str, reading: Reading) -> Yaml:
     except yaml.reader.ReaderError as failure:
         found = yaml.reader.Reader.NON_PRINTABLE.search(text)
         source = reading.at(text.count("\n", 0, found.start() if found else 0) + 1)
-        raise Malformed(
-            "syntax", f"the YAML is not well formed: {failure.reason}", source, "Remove it."
-        ) from None
+        raise Malformed("syntax", f"the YAML is not well formed: {failure.reason}", source, "Remove it.") from None
 
 
 def _compose(events: Iterator[Any], reading: Reading) -> Yaml:
@@ -68,18 +74,13 @@ def _compose(events: Iterator[Any], reading: Reading) -> Yaml:
     for event in events:
         kind = type(event)
         if kind is yaml.ScalarEvent:
-            node: Yaml = Scalar(
-                reading.at(event.start_mark.line + 1), event.value, not (event.style or event.tag)
-            )
+            node: Yaml = Scalar(reading.at(event.start_mark.line + 1), event.value, not (event.style or event.tag))
             start = nodes
         elif kind is yaml.MappingStartEvent or kind is yaml.SequenceStartEvent:
             open_collections.append((event, current, nodes))
             current = []
             if len(open_collections) > DEEPEST:
-                source = reading.at(event.start_mark.line + 1)
-                raise Malformed(
-                    "limit-exceeded", f"the YAML nests more than {DEEPEST} deep", source, "Flatten it."
-                )
+                raise too_deep(reading.at(event.start_mark.line + 1))
             continue
         elif kind is yaml.MappingEndEvent or kind is yaml.SequenceEndEvent:
             children = current
@@ -103,18 +104,14 @@ def _compose(events: Iterator[Any], reading: Reading) -> Yaml:
     return _only_document(documents, reading)
 
 
-def _alias(
-    event: Any, anchors: dict[str, tuple[Yaml, int]], aliased: int, reading: Reading
-) -> tuple[Yaml, int]:
+def _alias(event: Any, anchors: dict[str, tuple[Yaml, int]], aliased: int, reading: Reading) -> tuple[Yaml, int]:
     source = reading.at(event.start_mark.line + 1)
     if event.anchor not in anchors:
         hint = "An alias must come after the whole of its anchor."
         raise Malformed("syntax", f"the alias *{event.anchor} has no anchor", source, hint)
     if aliased + anchors[event.anchor][1] > MOST_ALIASED_NODES:
         message = f"aliases expand to more than {MOST_ALIASED_NODES:,} nodes"
-        raise Malformed(
-            "limit-exceeded", message, source, "Share logic through gates and data through parameters."
-        )
+        raise Malformed("limit-exceeded", message, source, "Share logic through gates and data through parameters.")
     return anchors[event.anchor]
 
 
@@ -123,9 +120,7 @@ def _only_document(documents: list[Yaml], reading: Reading) -> Yaml:
     if not filled:
         raise Malformed("empty-file", "the file holds no model", reading.at(1), "Check that it was saved.")
     if len(filled) > 1:
-        raise Malformed(
-            "syntax", "a second YAML document starts here", filled[1].source, "Use one file for each."
-        )
+        raise Malformed("syntax", "a second YAML document starts here", filled[1].source, "Use one file for each.")
     return filled[0]
 
 
@@ -134,9 +129,7 @@ def _mapping(source: Source, children: list[Yaml]) -> Entries:
     merged: list[Yaml] = []
     for key, value in zip(children[::2], children[1::2], strict=True):
         if not isinstance(key, Scalar):
-            raise Malformed(
-                "syntax", "a key must be plain text", key.source, "Put a name with brackets in quotes."
-            )
+            raise Malformed("syntax", "a key must be plain text", key.source, "Put a name with brackets in quotes.")
         if key.plain and key.text == "<<":
             merged += value.items if isinstance(value, Items) else [value]
         else:

@@ -6,11 +6,13 @@ from typing import Any
 from openpsa import model as ir
 from openpsa.converters.context import Writing
 from openpsa.converters.syntax.expressions import format_expression
+from openpsa.converters.syntax.formulas import format_formula
 from openpsa.converters.yaml.emit import Inline, emit
 from openpsa.converters.yaml.reader import VERSION
 from openpsa.model.symbols import ROOT, Scope, Symbols
-from openpsa.model.walk import Walk, gather, run
+from openpsa.model.walk import Walk, descendants, gather, run
 
+_DEEPEST_AS_MAPPINGS = 20
 _Fields = dict[str, Any]
 
 
@@ -28,8 +30,7 @@ def _by_name(entries: Sequence[tuple[str, Any]]) -> Any:
     if len(names) == len(entries) and "" not in names:
         return dict(entries)
     return [
-        _stated({"name": name}) | (value if isinstance(value, dict) else {"value": value})
-        for name, value in entries
+        _stated({"name": name}) | (value if isinstance(value, dict) else {"value": value}) for name, value in entries
     ]
 
 
@@ -54,9 +55,7 @@ def _members(members: tuple[ir.Link, ...]) -> list[Any]:
 
 def _basic_event(event: ir.BasicEvent) -> _Fields:
     expression = event.expression
-    data: _Fields = {
-        "probability" if isinstance(expression, ir.Number) else "expression": _expression(expression)
-    }
+    data: _Fields = {"probability" if isinstance(expression, ir.Number) else "expression": _expression(expression)}
     if isinstance(expression, ir.Call) and expression.function == "interval":
         data = {"interval": [_expression(bound) for bound in expression.args]}
     elif expression is not None and (rate := ir.rate_of(expression)) is not None:
@@ -123,9 +122,7 @@ class _Writer:
         if not any(fields for _, fields in entries):
             return [name for name, _ in entries]
         section = _by_name(entries)
-        if isinstance(section, dict) and isinstance(
-            elements[0], ir.BasicEvent | ir.HouseEvent | ir.Parameter
-        ):
+        if isinstance(section, dict) and isinstance(elements[0], ir.BasicEvent | ir.HouseEvent | ir.Parameter):
             for name, fields in entries:
                 short = len(fields) == 1 and next(iter(fields)) in ("probability", "value")
                 section[name] = next(iter(fields.values())) if short else Inline(fields)
@@ -134,7 +131,11 @@ class _Writer:
     def _content(self, element: ir.Element) -> _Fields:
         match element:
             case ir.Gate(_, formula):
-                return dict(run(self._connective(formula)))
+                return (
+                    {"formula": format_formula(formula)}
+                    if self._suits_text(formula)
+                    else dict(run(self._connective(formula)))
+                )
             case ir.BasicEvent():
                 return _basic_event(element)
             case ir.HouseEvent(_, value):
@@ -148,8 +149,7 @@ class _Writer:
                     "members": [member.name for member in members],
                     "distribution": _expression(distribution),
                     "factors": [
-                        value if level is None else Inline(level=level, value=value)
-                        for level, value in values
+                        value if level is None else Inline(level=level, value=value) for level, value in values
                     ],
                 }
             case ir.Substitution(_, hypothesis, removed, target, kind):
@@ -164,9 +164,7 @@ class _Writer:
             case ir.ExternLibrary(_, path, system, decorate):
                 return {"path": path} | _stated({"system": system or None, "decorate": decorate or None})
             case ir.ExternFunction(_, symbol, library, types):
-                return _stated(
-                    {"symbol": symbol, "library": library, "returns": types[0], "arguments": [*types[1:]]}
-                )
+                return _stated({"symbol": symbol, "library": library, "returns": types[0], "arguments": [*types[1:]]})
         return self._event_tree_content(element)
 
     def _event_tree_content(self, element: ir.Element) -> _Fields:
@@ -196,14 +194,21 @@ class _Writer:
             case ir.Alignment(_, phases):
                 return {"phases": self._section(phases)}
             case ir.Phase(_, fraction, instructions):
-                return _stated(
-                    {"time-fraction": fraction, "instructions": run(self._instructions(instructions))}
-                )
+                return _stated({"time-fraction": fraction, "instructions": run(self._instructions(instructions))})
         return {}
 
     def _needs_kind(self, event: ir.EventRef) -> bool:
         target = self._symbols.events.find(event.name, self._scope)
         return event.kind is not None and (target is None or target.kind != event.kind)
+
+    def _suits_text(self, formula: ir.Formula) -> bool:
+        """Deep nesting is unreadable as mappings, and past a point no parser takes it. A text names no kinds."""
+        level: list[ir.Node] = [formula]
+        for _ in range(_DEEPEST_AS_MAPPINGS):
+            level = [child for node in level for child in node.children()]
+            if not level:
+                return False
+        return not any(isinstance(node, ir.EventRef) and self._needs_kind(node) for node in descendants(formula))
 
     def _argument(self, formula: ir.Formula) -> Walk[Any]:
         if isinstance(formula, ir.EventRef) and not self._needs_kind(formula):
@@ -222,9 +227,7 @@ class _Writer:
                 return mapping({"not": only})
             case "inhibit" | "inhibit-unless" as connective, [given, second]:
                 return {
-                    "inhibit": mapping(
-                        {"input": given, "condition" if connective == "inhibit" else "unless": second}
-                    )
+                    "inhibit": mapping({"input": given, "condition" if connective == "inhibit" else "unless": second})
                 }
             case "atleast" | "cardinality" as connective, _:
                 return {connective: mapping(_stated({"min": formula.min, "max": formula.max}), of=args)}
@@ -253,9 +256,7 @@ class _Writer:
             value = (yield self._connective(given)) if isinstance(given, ir.Formula) else _expression(given)
         direction = None if instruction.direction == "forward" else instruction.direction
         return {
-            instruction.tag: Inline(
-                _stated({"name": instruction.target.name, "value": value, "direction": direction})
-            )
+            instruction.tag: Inline(_stated({"name": instruction.target.name, "value": value, "direction": direction}))
         }
 
     def _branch(self, branch: ir.Branch) -> Walk[_Fields]:

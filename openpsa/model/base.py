@@ -1,13 +1,13 @@
 """What all parts of a model share: a source position, children, and equality at any depth."""
 
 from dataclasses import dataclass, field, fields
-from functools import cache
 from typing import Any, Literal, TypeVar, dataclass_transform
 
 from openpsa.findings import Source
 
 Role = Literal["public", "private"]
 _Class = TypeVar("_Class")
+_COMPARED: dict[type, tuple[str, ...]] = {}
 
 
 @dataclass_transform(frozen_default=True, eq_default=False, field_specifiers=(field,))
@@ -15,9 +15,10 @@ def node(cls: type[_Class]) -> type[_Class]:
     return dataclass(frozen=True, slots=True, eq=False)(cls)
 
 
-@cache
 def compared_fields(cls: type[Any]) -> tuple[str, ...]:
-    return tuple(each.name for each in fields(cls) if each.compare)
+    if cls not in _COMPARED:
+        _COMPARED[cls] = tuple(each.name for each in fields(cls) if each.compare)
+    return _COMPARED[cls]
 
 
 @node

@@ -76,9 +76,7 @@ class FunctionalEventTest(Node):
     state: str
 
 
-Expression = (
-    Number | ParameterRef | MissionTime | Call | ExternCall | InitiatingEventTest | FunctionalEventTest
-)
+Expression = Number | ParameterRef | MissionTime | Call | ExternCall | InitiatingEventTest | FunctionalEventTest
 
 
 def from_rate(rate: Expression) -> Call:

@@ -2,10 +2,11 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Generic, TypeVar
+from typing import Any, Generic, TypeVar
 
 from openpsa.model.base import Element, Node, Scoped
 from openpsa.model.event_trees import EndState, EventTree
+from openpsa.model.expressions import ParameterRef
 from openpsa.model.fault_trees import BasicEvent, CcfGroup, Container, Gate, HouseEvent, Parameter
 from openpsa.model.formulas import EventRef
 from openpsa.model.root import Model
@@ -116,9 +117,7 @@ class Symbols:
         for member in group.members:
             event = self.events.find(member.name, scope, "basic-event")
             # A group in a private component declares its members there, unless it names them by path.
-            if event is None or (
-                scope.private and event.scope is not scope and event.element.name == member.name
-            ):
+            if event is None or (scope.private and event.scope is not scope and event.element.name == member.name):
                 event = self.events.add("basic-event", BasicEvent(member.name, source=member.source), scope)
             self.group_of.setdefault(event, symbol)
 
@@ -128,6 +127,12 @@ class Symbols:
         if symbol is None:
             raise KeyError(reference.name)
         return symbol
+
+    def target(self, reference: EventRef | ParameterRef) -> Symbol[Any]:
+        """What an instruction of a valid model sets."""
+        found = self.event(reference) if isinstance(reference, EventRef) else self.parameters.find(reference.name)
+        assert found is not None
+        return found
 
     def named(self, kind: str, name: str, expected: type[E]) -> E:
         """A definition of the event tree layer in a valid model."""

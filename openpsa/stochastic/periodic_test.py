@@ -47,9 +47,7 @@ def _instant_repair(rate: float, period: float, first: float, time: float) -> fl
 
 
 def _step(state: _Row, matrix: _Matrix) -> _Row:
-    return tuple(
-        sum(share * row[column] for share, row in zip(state, matrix, strict=True)) for column in range(3)
-    )
+    return tuple(sum(share * row[column] for share, row in zip(state, matrix, strict=True)) for column in range(3))
 
 
 def _then(first: _Matrix, second: _Matrix) -> _Matrix:
@@ -91,9 +89,7 @@ class _Component:
             cycle = _then(cycle, cycle)
             count >>= 1
         if rest > self.test_duration:
-            state = _step(
-                _step(state, self._test(self.test_duration)), self._service(rest - self.test_duration)
-            )
+            state = _step(_step(state, self._test(self.test_duration)), self._service(rest - self.test_duration))
         elif self.available_in_test:
             state = _step(state, self._test(rest))
         else:

@@ -75,6 +75,9 @@ class Values:
             return chance
         return Chance((1 - event.coverage) * chance.p, chance.q + event.coverage * chance.p)
 
+    def is_changed(self, symbol: Event) -> bool:
+        return symbol in self._situation.changed
+
     def _with_complement(self, expression: ir.Expression, scope: Scope) -> Chance:
         if isinstance(expression, ir.Number):
             return Chance.of(_finite(expression))
@@ -84,9 +87,7 @@ class Values:
         if symbol not in self._parameters:
             self._parameters[symbol] = NoValue(None)  # what a cycle finds
             changed = self._situation.changed.get(symbol)
-            expression, scope = (
-                (symbol.element.expression, symbol.scope) if changed is None else (changed, ROOT)
-            )
+            expression, scope = (symbol.element.expression, symbol.scope) if changed is None else (changed, ROOT)
             try:
                 self._parameters[symbol] = yield self._evaluate(expression, scope)
             except NoValue as reason:
@@ -147,7 +148,5 @@ def _finite(number: ir.Number) -> float:
     except OverflowError:
         value = math.inf
     if not math.isfinite(value):
-        raise NoValue(
-            error("not-a-number", f"{value} is not a finite number", number.source, "Give a number.")
-        )
+        raise NoValue(error("not-a-number", f"{value} is not a finite number", number.source, "Give a number."))
     return value

@@ -27,9 +27,7 @@ def _members(survey: Survey, symbol: Symbol[ir.CcfGroup]) -> Iterator[Finding]:
     group = symbol.element
     if len(group.members) < 2:
         message = f"common-cause group '{group.name}' needs at least two members"
-        yield error(
-            "bad-common-cause", message, group.source, "Add members, or remove the group.", group.name
-        )
+        yield error("bad-common-cause", message, group.source, "Add members, or remove the group.", group.name)
     seen = set()
     for member in group.members:
         event = survey.symbols.event(member, symbol.scope)
@@ -45,9 +43,7 @@ def _members(survey: Survey, symbol: Symbol[ir.CcfGroup]) -> Iterator[Finding]:
         seen.add(event)
 
 
-def _own_data(
-    survey: Survey, group: Symbol[ir.CcfGroup], event: ir.BasicEvent, name: str
-) -> Iterator[Finding]:
+def _own_data(survey: Survey, group: Symbol[ir.CcfGroup], event: ir.BasicEvent, name: str) -> Iterator[Finding]:
     if event.expression is None and not event.coverage:
         return
     agrees = False
@@ -66,14 +62,10 @@ def _levels(group: ir.CcfGroup) -> Iterator[Finding]:
         needs = f"one factor, of level {size}"
         if group.model != "beta-factor":
             needs = f"one factor for each level from {expected.start} up, to {size} at most"
-        message = (
-            f"{group.model} group '{group.name}' of {size} members has factors of levels {levels(group)}"
-        )
+        message = f"{group.model} group '{group.name}' of {size} members has factors of levels {levels(group)}"
         yield error("bad-common-cause", message, group.source, f"It needs {needs}.", group.name)
     elif (count := sum(math.comb(size, each) for each in event_sizes(group))) > MOST_EVENTS:
-        message = (
-            f"common-cause group '{group.name}' expands to {count:,} events; the limit is {MOST_EVENTS:,}"
-        )
+        message = f"common-cause group '{group.name}' expands to {count:,} events; the limit is {MOST_EVENTS:,}"
         hint = "Give fewer levels, or use the beta-factor model."
         yield error("limit-exceeded", message, group.source, hint, group.name)
 
@@ -81,9 +73,7 @@ def _levels(group: ir.CcfGroup) -> Iterator[Finding]:
 def _values(survey: Survey, symbol: Symbol[ir.CcfGroup]) -> Iterator[Finding]:
     group, values = symbol.element, []
     try:
-        survey.values.probability(
-            group.distribution, symbol.scope, f"the probability of '{group.name}'", group.name
-        )
+        survey.values.probability(group.distribution, symbol.scope, f"the probability of '{group.name}'", group.name)
     except NoValue as reason:
         yield from errors_of(reason)
     for factor in group.factors:

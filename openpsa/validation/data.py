@@ -48,9 +48,7 @@ def expression_values(survey: Survey) -> Iterator[Finding]:
                 yield from errors_of(reason)
 
 
-def _evaluate(
-    survey: Survey, expression: ir.Expression, scope: Scope, never_negative: str = ""
-) -> Iterator[Finding]:
+def _evaluate(survey: Survey, expression: ir.Expression, scope: Scope, never_negative: str = "") -> Iterator[Finding]:
     try:
         value = survey.values.of(expression, scope)
     except NoValue as reason:
@@ -107,9 +105,7 @@ def missing_data(survey: Survey) -> Iterator[Finding]:
         without_data = isinstance(event, ir.BasicEvent) and event.expression is None
         if without_data and symbol in survey.used and symbol not in survey.symbols.group_of:
             message = f"basic event '{symbol.id}' has no data, so what depends on it has no probability"
-            yield warning(
-                "missing-data", message, event.source, "Give it a probability or a rate.", symbol.id
-            )
+            yield warning("missing-data", message, event.source, "Give it a probability or a rate.", symbol.id)
 
 
 def costs(survey: Survey) -> Iterator[Finding]:
@@ -118,11 +114,7 @@ def costs(survey: Survey) -> Iterator[Finding]:
         for node in descendants(event.cost) if event.cost else ():
             if isinstance(node, ir.Call):
                 yield from call_arity(node)
-            elif (
-                isinstance(node, ir.ParameterRef)
-                and node.name != "p"
-                and not parameters.find(node.name, scope)
-            ):
+            elif isinstance(node, ir.ParameterRef) and node.name != "p" and not parameters.find(node.name, scope):
                 hint = did_you_mean(node.name, ["p", *parameters.by_id], "A cost is a function of `p`.")
                 message = f"parameter '{node.name}', used by the cost of '{event.name}', is not defined"
                 yield error("undefined-reference", message, node.source, hint, node.name)

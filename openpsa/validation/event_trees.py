@@ -94,7 +94,7 @@ def links(survey: Survey) -> Iterator[Finding]:
 
 def _rules_that_link(survey: Survey) -> set[str]:
     callers: defaultdict[str, list[str]] = defaultdict(list)
-    pending = []
+    pending: list[str] = []
     for link, _, owner in survey.all(ir.Link):
         if isinstance(owner, ir.Rule):
             (callers[link.name] if link.kind == "rule" else pending).append(owner.name)
@@ -125,9 +125,7 @@ def initiators(survey: Survey) -> Iterator[Finding]:
     trees = trees_by_initiator(survey.model)
     for start in survey.model.initiating_events:
         if len(trees[start.name]) > 1:
-            message = (
-                f"initiating event '{start.name}' starts several event trees: {', '.join(trees[start.name])}"
-            )
+            message = f"initiating event '{start.name}' starts several event trees: {', '.join(trees[start.name])}"
             hint = "An initiating event and the groups that hold it must name one tree."
             yield error("ambiguous-initiating-event", message, start.source, hint, start.name)
 
@@ -138,12 +136,8 @@ def phases(survey: Survey) -> Iterator[Finding]:
         outside = [phase for phase in alignment.phases if not 0 < phase.time_fraction <= 1]
         for phase in outside:
             message = f"the time fraction of phase '{phase.name}' is {phase.time_fraction:g}, outside (0, 1]"
-            yield error(
-                "bad-phase-fraction", message, phase.source, "Give a share of the mission.", phase.name
-            )
+            yield error("bad-phase-fraction", message, phase.source, "Give a share of the mission.", phase.name)
         total = 1.0 if outside else math.fsum(phase.time_fraction for phase in alignment.phases)
         if abs(total - 1) > _FRACTION_TOLERANCE:
             message = f"the time fractions of alignment '{name}' add up to {total:g}, not 1"
-            yield error(
-                "bad-phase-fraction", message, alignment.source, "Phases must fill the mission.", name
-            )
+            yield error("bad-phase-fraction", message, alignment.source, "Phases must fill the mission.", name)

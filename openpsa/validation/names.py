@@ -1,9 +1,11 @@
 """Each name is defined once, and each reference means something of the right kind."""
 
 from collections.abc import Iterable, Iterator
+from typing import Any
 
 from openpsa import model as ir
 from openpsa.findings import Finding, did_you_mean, error
+from openpsa.model.symbols import Namespace
 from openpsa.validation.survey import Reference, Survey
 
 # Each suggestion searches all names, so their number is capped to keep validation linear.
@@ -16,7 +18,8 @@ def spoken(kind: str) -> str:
 
 def repeated_definitions(survey: Survey) -> Iterator[Finding]:
     symbols, model = survey.symbols, survey.model
-    for space in (symbols.events, symbols.parameters, symbols.ccf_groups, *symbols.globals.values()):
+    spaces: list[Namespace[Any]] = [symbols.events, symbols.parameters, symbols.ccf_groups, *symbols.globals.values()]
+    for space in spaces:
         for first, again in space.repeated:
             yield _repeated(spoken(again.kind), again.id, first.element, again.element)
     for scope, container in symbols.scopes:

@@ -18,9 +18,7 @@ def requirements(survey: Survey) -> Iterator[Finding]:
             message = f"gate '{name}', named by a requirement, is not defined"
             yield error("undefined-reference", message, source, did_you_mean(name, gates, "Define it."), name)
         elif target.kind != "gate":
-            yield error(
-                "wrong-kind", f"'{name}' has a requirement, but is no gate", source, "Name a gate.", name
-            )
+            yield error("wrong-kind", f"'{name}' has a requirement, but is no gate", source, "Name a gate.", name)
         elif target in seen:
             yield error("duplicate-definition", f"'{name}' has two requirements", source, "Merge them.", name)
         seen.add(target)

@@ -18,11 +18,7 @@ def substitutions(survey: Survey) -> Iterator[Finding]:
             yield error("bad-substitution", message, substitution.source, hint, substitution.name)
         if substitution.declarative:
             continue
-        earlier = [
-            changed_by[event]
-            for event in _events(survey, use, substitution.hypothesis)
-            if event in changed_by
-        ]
+        earlier = [changed_by[event] for event in _events(survey, use, substitution.hypothesis) if event in changed_by]
         if earlier:
             message = f"substitution '{substitution.name}' tests an event that '{earlier[0]}' adds or removes"
             hint = "Substitutions apply in the order written; check that this is the order meant."

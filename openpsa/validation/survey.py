@@ -46,10 +46,12 @@ class Survey:
             for node in descendants(definition):
                 self._uses[type(node)].append(Use(node, scope, definition))
         self.references = list(self._references())
+        # Being listed in a common-cause group is no use of an event.
         self.used = {
-            reference.target for reference in self.references if not isinstance(reference.use.owner, ir.CcfGroup)
-            or reference.wanted == "parameter"
-        }  # fmt: skip
+            each.target
+            for each in self.references
+            if each.wanted == "parameter" or not isinstance(each.use.owner, ir.CcfGroup)
+        }
 
     def all(self, kind: type[N]) -> list[Use[N]]:
         return self._uses[kind]
@@ -69,7 +71,8 @@ class Survey:
         for link in self.all(ir.Link):
             if link.node.kind != "branch":
                 yield link.node.kind, link.node.name, link
-        for start in (*self.all(ir.InitiatingEvent), *self.all(ir.InitiatingEventGroup)):
+        starts: list[Use[Any]] = [*self.all(ir.InitiatingEvent), *self.all(ir.InitiatingEventGroup)]
+        for start in starts:
             if start.node.event_tree is not None:
                 yield "event-tree", start.node.event_tree, start
         for consequence in self.all(ir.Consequence):

@@ -22,9 +22,7 @@ class _Unit:
 
     def times(self, other: "_Unit", power: int) -> "_Unit":
         return _Unit(
-            self.hours + power * other.hours,
-            self.years + power * other.years,
-            self.gigahours + power * other.gigahours,
+            self.hours + power * other.hours, self.years + power * other.years, self.gigahours + power * other.gigahours
         )
 
     @property
@@ -97,9 +95,7 @@ class _Inference:
         if isinstance(target, ir.EventRef):
             self._probability(value, scope, target.name)
         else:
-            self._same(
-                [run(self._unit(target, scope)), run(self._unit(value, scope))], value, "set-parameter"
-            )
+            self._same([run(self._unit(target, scope)), run(self._unit(value, scope))], value, "set-parameter")
 
     def _probability(self, expression: ir.Expression, scope: Scope, name: str) -> None:
         unit = run(self._unit(expression, scope))
@@ -121,19 +117,13 @@ class _Inference:
             if declared == _NONE:
                 self._parameters[symbol] = found
             elif found not in (_NONE, declared) and not self._scaled_to(symbol, found, declared):
-                self._clash(
-                    f"'{symbol.id}' is declared in {declared}, but its value is in {found}", symbol.element
-                )
+                self._clash(f"'{symbol.id}' is declared in {declared}, but its value is in {found}", symbol.element)
         return self._parameters[symbol]
 
     def _scaled_to(self, symbol: Symbol[ir.Parameter], found: _Unit, declared: _Unit) -> bool:
         """Whether the definition is a product whose plain numbers do the conversion, as in `rate * 8760`."""
         call = symbol.element.expression
-        if (
-            not isinstance(call, ir.Call)
-            or call.function not in ("mul", "div")
-            or found.power != declared.power
-        ):
+        if not isinstance(call, ir.Call) or call.function not in ("mul", "div") or found.power != declared.power:
             return False
         return self._converts(call, symbol.scope, found.in_hours / declared.in_hours)
 
@@ -233,8 +223,6 @@ class _Inference:
         if len(stated) > 1:
             self._clash(f"'{call.function}' mixes {stated[0]} and {stated[1]}", call)
         elif stated and unstated and _UNITS["hours"] not in bases:
-            message = (
-                f"'{call.function}' has an argument in {stated[0]} and one without a unit, taken to match it"
-            )
+            message = f"'{call.function}' has an argument in {stated[0]} and one without a unit, taken to match it"
             hint = "State the unit of both through parameters, or convert to hours."
             self._findings.append(warning("unit-clash", message, call.source, hint))

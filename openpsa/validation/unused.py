@@ -1,10 +1,12 @@
 """What nothing refers to may be a slip."""
 
 from collections.abc import Iterator
+from typing import Any
 
 from openpsa import model as ir
 from openpsa.findings import Finding, warning
 from openpsa.model.initiators import trees_by_initiator
+from openpsa.model.symbols import Namespace
 from openpsa.model.walk import descendants
 from openpsa.validation.names import spoken
 from openpsa.validation.survey import Survey
@@ -19,7 +21,8 @@ def unused_elements(survey: Survey) -> Iterator[Finding]:
         if isinstance(node, ir.ParameterRef)
     }
     kinds = ("event-tree", "sequence", "rule", "extern-library", "extern-function")
-    for space in (symbols.events, symbols.parameters, *(symbols.globals[kind] for kind in kinds)):
+    spaces: list[Namespace[Any]] = [symbols.events, symbols.parameters, *(symbols.globals[kind] for kind in kinds)]
+    for space in spaces:
         for symbol in space.by_id.values():
             if symbol.kind != "gate" and symbol not in used:
                 yield _unused(spoken(symbol.kind), symbol.id, symbol.element)
@@ -31,9 +34,7 @@ def unused_elements(survey: Survey) -> Iterator[Finding]:
         nodes = list(descendants(tree))
         asked = {node.functional_event for node in nodes if isinstance(node, ir.Fork)}
         entered = {node.name for node in nodes if isinstance(node, ir.Link) and node.kind == "branch"}
-        yield from (
-            _unused("functional event", e.name, e) for e in tree.functional_events if e.name not in asked
-        )
+        yield from (_unused("functional event", e.name, e) for e in tree.functional_events if e.name not in asked)
         yield from (_unused("branch", each.name, each) for each in tree.branches if each.name not in entered)
 
 

@@ -1,0 +1,133 @@
+"""The analysis of a model, from validation to results."""
+
+import time
+from collections.abc import Callable, Iterable
+
+from openpsa import model as ir
+from openpsa.analysis.logic import Refused
+from openpsa.analysis.outcomes import Interpreter, weighted_by_time
+from openpsa.analysis.plan import Planner
+from openpsa.analysis.results import AlignmentResult, PhaseResult, Results
+from openpsa.analysis.settings import Settings
+from openpsa.analysis.supervisor import answer
+from openpsa.findings import ModelError, did_you_mean, has_errors, in_report_order, warning
+from openpsa.model.symbols import Event
+from openpsa.validation import check
+from openpsa.validation.survey import Survey
+
+
+class UnknownName(ValueError):
+    """An option names something that the model lacks."""
+
+
+def analyze(
+    model: ir.Model,
+    *,
+    tops: Iterable[str] = (),
+    mission_time: float | None = None,
+    engine: str = "auto",
+    cross_check: bool = False,
+    cut_sets: bool = True,
+    max_cut_sets: int | None = 100,
+    limit_order: int | None = None,
+    cut_off: float | None = None,
+    keep_flags: bool = False,
+    time_limit: float | None = None,
+    memory_limit: float | None = None,
+    progress: Callable[[int, int], None] | None = None,
+) -> Results:
+    """Validate a model and analyse its top gates, or the gates named in `tops`, and its sequences.
+
+    `max_cut_sets=None` lists every cut set. Times are in hours, but `time_limit` in seconds; `memory_limit` is
+    in megabytes. With a limit or `progress` the work runs in another process. Raises `ModelError` for an
+    invalid model.
+    """
+    started = time.monotonic()
+    survey = Survey(model, mission_time)
+    settings = Settings(
+        mission_time=float(survey.mission_time),
+        tops=(tops,) if isinstance(tops, str) else tuple(tops),
+        engine=engine,
+        cross_check=cross_check,
+        cut_sets=cut_sets,
+        max_cut_sets=max_cut_sets,
+        limit_order=limit_order,
+        cut_off=cut_off,
+        keep_flags=keep_flags,
+        time_limit=time_limit,
+        memory_limit=memory_limit,
+    )
+    findings = check(survey)
+    if has_errors(findings):
+        raise ModelError(findings)
+    planner = Planner(survey, _tops(survey, settings.tops), settings)
+    try:
+        targets = planner.targets()
+        by_phase = [[(phase, planner.targets(phase)) for phase in each.phases] for each in model.alignments]
+    except Refused as reason:
+        raise ModelError([reason.finding, *findings]) from None
+    if not (targets.tops or targets.sequences):
+        message = "the model has no gate and no initiating event with a tree, so nothing is analysed"
+        findings.append(warning("nothing-to-analyse", message, model.source, "Name the file with the logic too."))
+    job = planner.job()
+    answers = answer(job, started, progress)
+    interpreter = Interpreter(planner.logic, job, answers, model.source and model.source._replace(line=None))
+    outcomes = interpreter.outcomes(targets)
+    alignments = []
+    for alignment, phases in zip(model.alignments, by_phase, strict=True):
+        results = [
+            PhaseResult(
+                name=phase.name,
+                time_fraction=phase.time_fraction,
+                mission_time=phase.time_fraction * settings.mission_time,
+                **interpreter.outcomes(found),
+            )
+            for phase, found in phases
+        ]
+        alignments.append(AlignmentResult(name=alignment.name, phases=tuple(results), **weighted_by_time(results)))
+    return Results(
+        name=model.name,
+        settings=settings,
+        alignments=tuple(alignments),
+        findings=tuple(in_report_order(findings + interpreter.findings)),
+        complete=not any(each.stopped for each in answers.values()),
+        events={variable.event.name: variable.event for variable in job.variables},
+        features=_features(survey),
+        inputs=model.inputs,
+        **outcomes,
+    )
+
+
+def _tops(survey: Survey, names: tuple[str, ...]) -> list[Event]:
+    events = survey.symbols.events
+    gates = [symbol for symbol in events.by_id.values() if symbol.kind == "gate"]
+    if not names:
+        inputs = {each.target for each in survey.references if isinstance(each.use.owner, ir.Gate)}
+        return [gate for gate in gates if gate not in inputs]
+    chosen = []
+    for name in names:
+        symbol = events.find(name, kind="gate")
+        if symbol is None or symbol.kind != "gate":
+            hint = did_you_mean(name, [gate.id for gate in gates], "A private gate needs its path.")
+            raise UnknownName(f"the model has no gate '{name}'. {hint}")
+        chosen.append(symbol)
+    return list(dict.fromkeys(chosen))
+
+
+def _features(survey: Survey) -> dict[str, int]:
+    model = survey.model
+    kinds = [symbol.kind for symbol in survey.symbols.events.by_id.values()]
+    counts = {
+        "gates": kinds.count("gate"),
+        "basic-events": kinds.count("basic-event"),
+        "house-events": kinds.count("house-event"),
+        "ccf-groups": len(survey.all(ir.CcfGroup)),
+        "fault-trees": len(model.containers),
+        "event-trees": len(model.event_trees),
+        "functional-events": len(survey.all(ir.FunctionalEvent)),
+        "sequences": len(survey.all(ir.EndState)),
+        "rules": len(model.rules),
+        "initiating-events": len(model.initiating_events),
+        "substitutions": len(survey.all(ir.Substitution)),
+    }
+    return {kind: count for kind, count in counts.items() if count}

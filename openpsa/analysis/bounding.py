@@ -1,0 +1,61 @@
+"""Proven bounds for the questions that the exact method has not answered, ever closer as time allows."""
+
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from itertools import count
+
+from openpsa.analysis.questions import Job, Question, Update
+from openpsa.engine.graph import Circuit
+from openpsa.engine.intervals import Bounds, gate_by_gate_bounds
+from openpsa.engine.manager import Full
+from openpsa.engine.modules import split_independent_arguments
+from openpsa.engine.simplify import fold_constants, simplify
+from openpsa.engine.stack import run_with_stack_for
+from openpsa.engine.truncation import ORDERS, truncated_bounds
+
+_FIRST_BUDGET, _GROWTH = 50, 2
+_ROUNDS_WITHOUT_DEADLINE = 4
+_CLOSE_ENOUGH = 1 + 1e-6
+
+
+def _circuit(job: Job, question: Question) -> Circuit:
+    return fold_constants(Circuit(job.graph, (question.root,)), job.flags_below([question.root]))
+
+
+def quick_bounds(job: Job, question: Question) -> Bounds:
+    return gate_by_gate_bounds(_circuit(job, question), job.chances)[0]
+
+
+def refine_bounds(job: Job, most_nodes: int, report: Callable[[Update], None]) -> None:
+    def work() -> None:
+        questions = [question for group in job.groups for question in group if not question.rewrites]
+        refiners = {question: _refinements(job, question, most_nodes) for question in questions}
+        while refiners:
+            for question, refiner in list(refiners.items()):
+                if (bounds := next(refiner, None)) is None:
+                    del refiners[question]
+                else:
+                    report(Update((question,), ({"bounds": bounds},)))
+
+    run_with_stack_for(len(job.variables), work)
+
+
+def _refinements(job: Job, question: Question, most_nodes: int) -> Iterator[Bounds]:
+    circuit, chances = split_independent_arguments(simplify(_circuit(job, question))), job.chances
+    best = gate_by_gate_bounds(circuit, chances)[0]
+    yield best
+    orders = list(range(ORDERS))
+    for round_number in count() if job.settings.time_limit else range(_ROUNDS_WITHOUT_DEADLINE):
+        gaps = {}
+        for order in orders:
+            if best.upper <= best.lower * _CLOSE_ENOUGH:
+                return
+            with suppress(Full, MemoryError):
+                budget = _FIRST_BUDGET * _GROWTH**round_number
+                options = {"budget": budget, "most_nodes": most_nodes, "order_number": order}
+                (bounds,) = truncated_bounds(circuit, chances, engine=job.settings.engine, **options)
+                gaps[order], best = bounds.upper - bounds.lower, best.within(bounds)
+                yield best
+        if not gaps:
+            return
+        orders = sorted(gaps, key=gaps.__getitem__)[: max(2, len(orders) - 1)]

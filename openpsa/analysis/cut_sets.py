@@ -1,0 +1,139 @@
+"""Counts, approximations and the listing of minimal cut sets, from their diagram."""
+
+import math
+import zlib
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import takewhile
+
+import numpy as np
+
+from openpsa.analysis.results import Approximations, CutSet, CutSets
+from openpsa.analysis.settings import Settings
+from openpsa.analysis.variables import Variable
+from openpsa.engine.counting import counts_by_order, variables_in, weighted_sums
+from openpsa.engine.diagram import Diagram
+from openpsa.engine.listing import Ranking, all_sets, cost_of
+
+LONGEST_SORTED = 20_000
+# A set whose probability is the cut-off must not fall below it by rounding.
+_CUT_OFF_SLACK = 1 - 1e-12
+# MCUB sums the series of log(1 - p) for sets up to this probability, and takes the others one by one.
+_SERIES_UP_TO, _SERIES_TERMS = 0.1, 16
+_CERTAIN_SUM = 40
+
+
+@dataclass(frozen=True)
+class _Events:
+    """The variables of a diagram. Without `known` data every probability is None."""
+
+    names: list[str]
+    probabilities: list[float]
+    known: bool
+
+    @cached_property
+    def costs(self) -> list[int]:
+        return [cost_of(p if self.known and not math.isnan(p) else 0.5) for p in self.probabilities]
+
+    def cut_set(self, positions: Iterable[int]) -> CutSet:
+        by_name = sorted(positions, key=self.names.__getitem__)
+        probability = math.prod(map(self.probabilities.__getitem__, by_name), start=1.0) if self.known else None
+        return CutSet(tuple(map(self.names.__getitem__, by_name)), probability)
+
+
+@dataclass(frozen=True)
+class _Stream:
+    """Every set within the limits, found again each time it is iterated."""
+
+    family: Diagram
+    root: int
+    events: _Events
+    most_order: float
+    cut_off: float
+
+    def __iter__(self) -> Iterator[CutSet]:
+        events = self.events
+        most_cost = cost_of(self.cut_off) + len(events.names) + 1 if self.cut_off else math.inf
+        sets = map(events.cut_set, all_sets(self.family, self.root, events.costs, most_cost, self.most_order))
+        return (each for each in sets if _reaches(each, self.cut_off)) if self.cut_off else sets
+
+
+def _reaches(cut_set: CutSet, cut_off: float) -> bool:
+    return (cut_set.probability or 0) >= cut_off * _CUT_OFF_SLACK
+
+
+def _rank(cut_set: CutSet) -> tuple[float, int, tuple[str, ...]]:
+    return -float(f"{cut_set.probability or 0:.12g}"), len(cut_set.events), cut_set.events
+
+
+class Summary:
+    def __init__(self, family: Diagram, variables: list[Variable], settings: Settings) -> None:
+        self._family = family
+        self._settings = settings
+        own = [variables[number] for number in family.variables]
+        self._events = _Events([each.event.name for each in own], [each.chance.p for each in own], True)
+        self._by_order = counts_by_order(family)
+        self._rankings: dict[tuple[bool, int | None], Ranking] = {}
+
+    def of(self, position: int) -> tuple[CutSets, Approximations | None]:
+        """For one root of the diagram."""
+        root, by_order = self._family.roots[position], self._by_order[position]
+        used = variables_in(self._family, root)
+        events = self._events
+        if np.isnan(np.array(events.probabilities)[used]).any():
+            events = replace(events, known=False)
+        found = self._listing(root, events, CutSets(sum(by_order.values()), by_order, len(used), (), 0))
+        return found, self._approximations(position) if events.known else None
+
+    def _most_probable(self, root: int, events: _Events, most: int, most_order: int | None) -> Iterator[CutSet]:
+        if (events.known, most_order) not in self._rankings:
+            # Among equally probable sets the shorter wins, then a number that only the names decide.
+            ties = [2**34 + zlib.crc32(name.encode(errors="replace")) % 2**26 for name in events.names]
+            self._rankings[events.known, most_order] = Ranking(self._family, events.costs, ties, most_order)
+        return map(events.cut_set, self._rankings[events.known, most_order].cheapest(root, most))
+
+    def _listing(self, root: int, events: _Events, counted: CutSets) -> CutSets:
+        most, limit = self._settings.max_cut_sets, self._settings.limit_order
+        cut_off = (self._settings.cut_off or 0) if events.known else 0
+        eligible = sum(count for order, count in counted.by_order.items() if limit is None or order <= limit)
+        limit = limit if eligible < counted.count else None
+        reasons = [] if limit is None else [f"of an order above {limit}"]
+        stream = _Stream(self._family, root, events, math.inf if limit is None else limit, cut_off)
+        listed: Iterable[CutSet]
+        if (most is None or most >= eligible) and eligible > LONGEST_SORTED:
+            count = sum(1 for _ in stream) if cut_off else eligible
+            listed = stream if count > LONGEST_SORTED else tuple(sorted(stream, key=_rank))
+        else:
+            wanted = eligible if most is None else min(most, eligible)
+            best = takewhile(lambda each: _reaches(each, cut_off), self._most_probable(root, events, wanted, limit))
+            listed = tuple(sorted(best, key=_rank)) if wanted else ()
+            count = len(listed)
+        if count == most and count < eligible:
+            reasons.append(f"beyond the {most:,} {'most probable' if events.known else 'shortest'}")
+        if cut_off and count < eligible:
+            reasons.append(f"of a probability below {cut_off:g}")
+        omitted = f"sets {' or '.join(reasons)}" if reasons else None
+        return replace(counted, listed=listed, listed_count=count, is_sorted=listed is not stream, omitted=omitted)
+
+    @cached_property
+    def _power_sums(self) -> list[list[float]]:
+        """For each root, the sums of the first powers of its sets' probabilities."""
+        probabilities = np.nan_to_num(self._events.probabilities)
+        sums: list[list[float]] = weighted_sums(
+            self._family, probabilities[:, None] ** np.arange(1, _SERIES_TERMS + 1)
+        ).tolist()
+        return sums
+
+    def _approximations(self, position: int) -> Approximations:
+        sums = self._power_sums[position]
+        rare_event = math.inf if math.isnan(sums[0]) else sums[0]
+        if rare_event > _CERTAIN_SUM:
+            return Approximations(rare_event, 1.0)
+        most = int(rare_event / _SERIES_UP_TO)
+        best = self._most_probable(self._family.roots[position], self._events, most, None) if most else ()
+        large = list(takewhile(lambda p: p > _SERIES_UP_TO, (each.probability or 0.0 for each in best)))
+        if 1.0 in large:
+            return Approximations(rare_event, 1.0)
+        series = math.fsum((total - math.fsum(p**k for p in large)) / k for k, total in enumerate(sums, start=1))
+        return Approximations(rare_event, 0.0 - math.expm1(math.fsum(math.log1p(-p) for p in large) - series))

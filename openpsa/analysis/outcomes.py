@@ -1,0 +1,202 @@
+"""Puts the engine's answers together as outcomes, and says what each does and does not mean."""
+
+import math
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from openpsa.analysis.logic import Logic
+from openpsa.analysis.plan import Sum, Target, Targets
+from openpsa.analysis.questions import Answers, Job, Question
+from openpsa.analysis.results import Outcome, PhaseResult
+from openpsa.engine.graph import XOR
+from openpsa.findings import Finding, Source, error, name_some, warning
+
+KINDS = ("tops", "sequences", "consequences", "consequence_groups")
+_METHODS = ("exact", "upper-bound", "approximation")
+_ORDERED = "A priority-AND is analysed as AND, which ignores the order of failures"
+
+
+@dataclass(slots=True)
+class _Value:
+    number: float | None = None
+    bounds: tuple[float, float] | None = None
+    refused: str | None = None
+
+
+def _weakest(methods: Iterable[str]) -> str:
+    return max(methods, key=_METHODS.index, default="exact")
+
+
+@dataclass(slots=True)
+class Interpreter:
+    logic: Logic
+    job: Job
+    answers: Answers
+    source: Source | None
+    findings: list[Finding] = field(default_factory=list)
+    _has_versions: bool = False
+
+    def __post_init__(self) -> None:
+        variables = self.job.variables
+        self._has_versions = len({variable.event.name for variable in variables}) < len(variables)
+
+    def outcomes(self, targets: Targets) -> dict[str, Any]:
+        return {kind: tuple(map(self._outcome, getattr(targets, kind))) for kind in KINDS}
+
+    def _outcome(self, target: Target) -> Outcome:
+        probability, frequency = (self._value(target, each) for each in (target.probability, target.frequency))
+        terms = [term for each in (target.probability, target.frequency) if each for term in each.terms]
+        method, notes = self._caveats([question for _, question in terms])
+        if probability.number is not None and probability.number > 1 + 1e-9:
+            notes.append("The value is above 1: its paths overlap, or collect a frequency.")
+        outcome = Outcome(
+            name=target.name,
+            label=target.label,
+            initiating_event=target.initiating_event,
+            probability=probability.number,
+            method=method,
+            bounds=probability.bounds,
+            frequency=frequency.number,
+            frequency_unit=target.frequency_unit if frequency.number is not None else None,
+            refused=probability.refused or frequency.refused,
+            notes=tuple(notes),
+        )
+        return self._with_sets(outcome, target, target.sets) if target.sets else outcome
+
+    def _refuse(self, problem: Finding) -> _Value:
+        self.findings.append(problem)
+        return _Value(refused=problem.message)
+
+    def _value(self, target: Target, value: Sum | None) -> _Value:
+        if value is None:
+            return _Value()
+        problem = value.problem or next(filter(None, (self._problem(target, each) for _, each in value.terms)), None)
+        if problem:
+            return self._refuse(problem)
+        answers = [(factor, self.answers[question]) for factor, question in value.terms]
+        missing = [question for _, question in value.terms if math.isnan(self.answers[question].probability or 0)]
+        if missing:
+            return self._without_data(missing)
+        stopped = next((answer.stopped for _, answer in answers if answer.probability is None), None)
+        if stopped is None:
+            return _Value(math.fsum(factor * (answer.probability or 0) for factor, answer in answers))
+        self._limit_reached(stopped, f"the probability of '{target.name}'", target.name)
+        lower = upper = 0.0
+        for factor, answer in answers:
+            bounds = (answer.bounds or (0, 1)) if answer.probability is None else (answer.probability,) * 2
+            lower, upper = lower + factor * bounds[0], upper + factor * bounds[1]
+        return _Value(bounds=(lower, upper), refused=f"the {stopped} limit was reached")
+
+    def _limit_reached(self, limit: str, what: str, name: str) -> None:
+        hint = f"Raise --{limit}-limit" + (", or pass --no-cut-sets." if "cut sets" in what else ".")
+        message = f"the {limit} limit was reached before {what} could be found"
+        self.findings.append(warning("limit-reached", message, self.source, hint, name))
+
+    def _problem(self, target: Target, question: Question) -> Finding | None:
+        answer = self.answers[question]
+        if answer.disagreement:
+            message = f"the engines disagree on '{target.name}': {answer.disagreement}"
+            return error("engines-disagree", message, self.source, "Please report this, with the model.", target.name)
+        if answer.refused:
+            return warning("not-evaluated", answer.refused, self.source, "Write them without a source.", target.name)
+        if twice := self._events_with_two_values(question):
+            message = f"in '{target.name}', {name_some(twice)} is collected with two different probabilities"
+            hint = "Set its data before it is first collected, or use a second event."
+            return warning("not-evaluated", message, self.source, hint, target.name, *twice)
+        return None
+
+    def _events_with_two_values(self, question: Question) -> list[str]:
+        if not self._has_versions:
+            return []
+        numbers = self.job.graph.variables_below([question.root])
+        counts = Counter(self.job.variables[number].event.name for number in numbers)
+        return sorted(name for name, count in counts.items() if count > 1)
+
+    def _without_data(self, questions: list[Question]) -> _Value:
+        numbers = set(self.job.graph.variables_below(question.root for question in questions))
+        numbers.update(number for question in questions for rule in question.rewrites for number in rule.added or ())
+        unknown = [each for number in sorted(numbers) if math.isnan((each := self.job.variables[number]).chance.p)]
+        problems = [each.problem for each in unknown if each.problem]
+        self.findings += problems
+        if problems:
+            return _Value(refused=problems[0].message)
+        return _Value(refused=f"there is no data for {name_some([each.event.name for each in unknown])}")
+
+    def _caveats(self, questions: list[Question]) -> tuple[str, list[str]]:
+        methods, notes = [], []
+        if any(self.answers[question].rewritten for question in questions):
+            methods.append("approximation")
+            notes.append("Approximation: the probability of the union of the cut sets after substitutions.")
+        signs = self._signs_of_ordered([question.root for question in questions])
+        if signs == {0}:
+            methods.append("upper-bound")
+            notes.append(f"{_ORDERED}: the result is an upper bound.")
+        elif signs:
+            methods.append("approximation")
+            notes.append(f"{_ORDERED}. It stands under a negation, so the result is not even an upper bound.")
+        return _weakest(methods), notes
+
+    def _signs_of_ordered(self, roots: list[int]) -> set[int]:
+        """0 if a priority-AND counts positively somewhere below the roots, 1 if negatively."""
+        graph, ordered = self.job.graph, self.logic.ordered
+        if not ordered:
+            return set()
+        used = set(roots)
+        for node in reversed(graph.below(roots)):
+            for sign in (0, 1):
+                if 2 * node + sign in used:
+                    flips = (0, 1) if graph.kinds[node] == XOR else (sign,)
+                    used.update(literal ^ flip for literal in graph.args[node] for flip in flips)
+        return {sign for literal in ordered for sign in (0, 1) if literal ^ sign in used}
+
+    def _with_sets(self, outcome: Outcome, target: Target, question: Question) -> Outcome:
+        answer, notes = self.answers[question], list(outcome.notes)
+        if problem := self._problem(target, question):
+            self.findings.append(problem)
+            return replace(outcome, notes=(*notes, f"No cut sets: {problem.message}."))
+        if answer.cut_sets is None:
+            if outcome.bounds is None:
+                self._limit_reached(str(answer.stopped), f"the cut sets of '{target.name}'", target.name)
+            return replace(outcome, notes=(*notes, f"No cut sets: the {answer.stopped} limit was reached."))
+        if question.flags and self.job.flags_below([question.root]):
+            notes.append("Events of probability 0 or 1 are treated as flags, and appear in no cut set.")
+        if target.probability and any(factor != 1 for factor, _ in target.probability.terms):
+            notes.append("The probabilities of the cut sets leave out the collected expressions.")
+        return replace(outcome, cut_sets=answer.cut_sets, approximations=answer.approximations, notes=tuple(notes))
+
+
+def weighted_by_time(phases: list[PhaseResult]) -> dict[str, Any]:
+    """A sequence that one phase never reaches counts as 0 there."""
+    found = {}
+    for kind in KINDS:
+        shares: dict[tuple[str | None, str], list[tuple[float, Outcome]]] = {}
+        for phase in phases:
+            for outcome in getattr(phase, kind):
+                shares.setdefault((outcome.initiating_event, outcome.name), []).append((phase.time_fraction, outcome))
+        found[kind] = tuple(map(_weighted, shares.values()))
+    return found
+
+
+def _weighted(shares: list[tuple[float, Outcome]]) -> Outcome:
+    def total(values: list[float | None]) -> float | None:
+        known = [share * value for (share, _), value in zip(shares, values, strict=True) if value is not None]
+        return math.fsum(known) if len(known) == len(values) else None
+
+    outcomes = [outcome for _, outcome in shares]
+    probability = total([each.probability for each in outcomes])
+    lower, upper = (
+        total([each.bounds[side] if each.bounds else each.probability for each in outcomes]) for side in (0, 1)
+    )
+    return replace(
+        outcomes[0],
+        probability=probability,
+        method=_weakest(each.method for each in outcomes),
+        bounds=(lower, upper) if probability is None and lower is not None and upper is not None else None,
+        frequency=total([each.frequency for each in outcomes]),
+        approximations=None,
+        cut_sets=None,
+        refused=next((each.refused for each in outcomes if each.refused), None),
+        notes=tuple(dict.fromkeys(note for each in outcomes if each.method != "exact" for note in each.notes)),
+    )

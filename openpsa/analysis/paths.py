@@ -1,0 +1,159 @@
+"""Walks event trees: every path, with what it has collected when it reaches a sequence."""
+
+from collections.abc import Hashable, Iterator
+from dataclasses import dataclass, replace
+from typing import Any
+
+from openpsa import model as ir
+from openpsa.analysis.logic import Context, Logic, Refused
+from openpsa.engine.graph import TRUE
+from openpsa.findings import Finding, error, warning
+from openpsa.stochastic.values import NoValue, Values
+
+MOST_STEPS = 1_000_000
+
+
+@dataclass(frozen=True, slots=True)
+class Path:
+    """`formula` and `factor` are None until one is collected. `problem` says why the path has no value.
+
+    `frequency` is that of the initiating event, and `origin` tells apart the consequences that led to it.
+    """
+
+    context: Context
+    formula: int | None = None
+    factor: float | None = None
+    problem: Finding | None = None
+    frequency: float = 1.0
+    origin: Hashable = None
+
+
+@dataclass(frozen=True, slots=True)
+class Arrival:
+    """A sequence that links to another tree is passed through, and is not `final`."""
+
+    sequence: str
+    path: Path
+    final: bool
+
+
+class Walker:
+    def __init__(self, logic: Logic) -> None:
+        self._logic = logic
+        self._symbols = logic.symbols
+        self._branches = {
+            tree.name: {named.name: named.branch for named in tree.branches} for tree in self._symbols.model.event_trees
+        }
+        self._steps = 0
+
+    def arrivals(self, initiating_event: str, tree_name: str, start: Path) -> Iterator[Arrival]:
+        """Raises `Refused` if there are too many paths."""
+        self._steps = 0
+        pending = [self._entering(tree_name, _placed(start, initiating_event=initiating_event))]
+        while pending:
+            tree, branch, path = pending.pop()
+            path, _ = self.execute(branch.instructions, path)
+            end = branch.end
+            self._count_step(end)
+            if isinstance(end, ir.Fork):
+                states = path.context.situation.states
+                for each in reversed(end.paths):
+                    pending.append(
+                        (tree, each.branch, _placed(path, states={**states, end.functional_event: each.state}))
+                    )
+            elif end.kind == "branch":
+                pending.append((tree, self._branches[tree][end.name], path))
+            else:
+                sequence = self._symbols.named("sequence", end.name, ir.EndState)
+                path, links = self.execute(sequence.instructions, path)
+                if len(links) > 1:
+                    message = f"sequence '{end.name}' links to more than one event tree"
+                    path = _failed(path, warning("not-evaluated", message, sequence.source, "Keep one link.", end.name))
+                yield Arrival(end.name, path, final=not links)
+                pending += [self._entering(link, path) for link in links]
+
+    def _entering(self, tree: str, path: Path) -> tuple[str, ir.Branch, Path]:
+        return (tree, self._symbols.named("event-tree", tree, ir.EventTree).initial_state, _placed(path, states={}))
+
+    def _count_step(self, node: ir.Node) -> None:
+        self._steps += 1
+        if self._steps > MOST_STEPS:
+            message = f"walking the paths takes more than {MOST_STEPS:,} steps"
+            raise Refused(error("limit-exceeded", message, node.source, "Split the event tree."))
+
+    def execute(self, instructions: tuple[ir.Instruction, ...], path: Path) -> tuple[Path, list[str]]:
+        """The path after these instructions, and the trees that they link to."""
+        links = []
+        pending = list(reversed(instructions))
+        while pending:
+            instruction = pending.pop()
+            self._count_step(instruction)
+            match instruction:
+                case ir.Block(inner):
+                    pending += reversed(inner)
+                case ir.Link("rule", name):
+                    pending += reversed(self._symbols.named("rule", name, ir.Rule).instructions)
+                case ir.Link(_, name):
+                    links.append(name)
+                case ir.Conditional(condition, then, otherwise):
+                    try:
+                        pending += filter(None, [then if self._value(condition, path) else otherwise])
+                    except Refused as reason:
+                        # Either arm may link on, and whatever lies beyond is refused too.
+                        path = _failed(path, reason.finding)
+                        pending += filter(None, [then, otherwise])
+                case _:
+                    try:
+                        path = self._apply(instruction, path)
+                    except Refused as reason:
+                        path = _failed(path, reason.finding)
+        return path, links
+
+    def _value(self, expression: ir.Expression, path: Path) -> float:
+        try:
+            return Values(self._symbols, path.context.situation).of(expression)
+        except NoValue as reason:
+            assert reason.finding, "validation has passed"
+            raise Refused(reason.finding) from None
+
+    def _apply(self, instruction: ir.CollectFormula | ir.CollectExpression | ir.Assignment, path: Path) -> Path:
+        if isinstance(instruction, ir.CollectFormula):
+            return self.collect(path, self._logic.formula(instruction.formula, path.context))
+        if isinstance(instruction, ir.CollectExpression):
+            value = self._value(instruction.expression, path)
+            if value < 0:
+                message = f"a collected expression is {value:g}"
+                raise Refused(error("bad-argument", message, instruction.source, "It must not be negative."))
+            return replace(path, factor=value if path.factor is None else path.factor * value)
+        target = instruction.target
+        if instruction.direction != "forward":
+            message = f"{instruction.tag} of '{target.name}' is not evaluated, since it acts backward"
+            hint = "Move it before what it should change, with the direction forward."
+            raise Refused(warning("not-evaluated", message, instruction.source, hint, target.name))
+        symbol = self._symbols.target(target)
+        return replace(path, context=path.context.with_value(symbol, self._bound(instruction, path)))
+
+    def _bound(self, assignment: ir.Assignment, path: Path) -> ir.Formula | ir.Expression:
+        """An expression is evaluated where it is set, so `rate = 2 * rate` doubles the rate in force."""
+        if isinstance(assignment.value, ir.Formula):
+            return assignment.value
+        return ir.Number(self._value(assignment.value, path), source=assignment.source)
+
+    def scaled(self, path: Path, frequency: ir.Expression) -> Path:
+        try:
+            return replace(path, frequency=self._value(frequency, path))
+        except Refused as reason:
+            return _failed(path, reason.finding)
+
+    def collect(self, path: Path, literal: int) -> Path:
+        earlier = TRUE if path.formula is None else path.formula
+        return replace(path, formula=self._logic.graph.all_of([earlier, literal]))
+
+
+def _placed(path: Path, **changes: Any) -> Path:
+    situation = replace(path.context.situation, **changes)
+    return replace(path, context=replace(path.context, situation=situation))
+
+
+def _failed(path: Path, problem: Finding) -> Path:
+    return replace(path, problem=path.problem or problem)

@@ -1,0 +1,227 @@
+"""Decides which Boolean functions the tops, sequences and consequences of a model come down to."""
+
+from collections import defaultdict
+from collections.abc import Hashable, Iterable
+from dataclasses import dataclass, field, replace
+
+from openpsa import model as ir
+from openpsa.analysis import substitutions
+from openpsa.analysis.logic import Context, Logic, Refused, identity
+from openpsa.analysis.paths import Arrival, Path, Walker
+from openpsa.analysis.questions import Job, Question
+from openpsa.analysis.settings import Settings
+from openpsa.engine.graph import TRUE
+from openpsa.findings import Finding, warning
+from openpsa.model.initiators import flatten_group, trees_by_initiator
+from openpsa.model.symbols import Event
+from openpsa.model.walk import Walk, run
+from openpsa.stochastic.values import Situation
+from openpsa.validation.survey import Survey
+
+
+@dataclass(frozen=True, slots=True)
+class Sum:
+    """A value as the sum of probabilities, each times a factor. With a `problem` there is none."""
+
+    terms: tuple[tuple[float, Question], ...] = ()
+    problem: Finding | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Target:
+    """`sets` is the question whose cut sets are this target's."""
+
+    name: str
+    label: str
+    probability: Sum | None
+    initiating_event: str | None = None
+    frequency: Sum | None = None
+    frequency_unit: str | None = None
+    sets: Question | None = None
+
+
+@dataclass(slots=True)
+class Targets:
+    tops: list[Target] = field(default_factory=list)
+    sequences: list[Target] = field(default_factory=list)
+    consequences: list[Target] = field(default_factory=list)
+    consequence_groups: list[Target] = field(default_factory=list)
+
+
+@dataclass(frozen=True, slots=True)
+class _Reach:
+    """Where the paths of one initiating event arrive: given that it occurs, and with its own frequency."""
+
+    given: dict[str, list[Arrival]]
+    overall: dict[str, list[Arrival]] | None
+    unit: str | None
+
+
+class Planner:
+    def __init__(self, survey: Survey, tops: list[Event], settings: Settings) -> None:
+        self._model = survey.model
+        self._symbols = survey.symbols
+        self._settings = settings
+        self._tops = tops
+        # Plant models switch logic on and off with events of probability 0 and 1; plain fault trees do not.
+        self._has_flags = bool(self._model.event_trees) and not settings.keep_flags
+        owners = [use.owner for use in survey.all(ir.InitiatingEventTest)]
+        owners += [use.owner for use in survey.all(ir.FunctionalEventTest)]
+        in_data = any(isinstance(owner, ir.BasicEvent | ir.Parameter | ir.CcfGroup) for owner in owners)
+        self.logic = Logic(survey.symbols, data_depends_on_path=in_data)
+        self._walker = Walker(self.logic)
+        self._trees = trees_by_initiator(self._model)
+        self._groups: dict[Hashable, dict[Question, None]] = defaultdict(dict)
+        self._reaches: dict[str, _Reach] = {}
+
+    def job(self) -> Job:
+        groups = [tuple(group) for group in self._groups.values()]
+        return Job(self.logic.graph, self.logic.variables.table, groups, self._settings)
+
+    def targets(self, phase: ir.Phase | None = None) -> Targets:
+        hours = self._settings.mission_time * (phase.time_fraction if phase else 1)
+        start, _ = self._walker.execute(phase.instructions if phase else (), Path(Context(Situation(hours))))
+        self._reaches = {}
+        found = Targets(tops=[self._top(top, start) for top in self._tops])
+        for initiator in self._model.initiating_events:
+            reach = run(self._reach(initiator, start))
+            for name, arrivals in reach.given.items():
+                if any(arrival.final for arrival in arrivals):
+                    found.sequences.append(self._sequence(initiator.name, name, reach, id(phase)))
+        for consequence in self._model.consequences:
+            found.consequences.append(self._consequence(consequence, [consequence], id(phase)))
+        for group in self._model.consequence_groups:
+            found.consequence_groups.append(self._consequence(group, self._members(group.name), id(phase)))
+        return found
+
+    def _top(self, top: Event, start: Path) -> Target:
+        try:
+            path = self._walker.collect(start, self.logic.event(top, start.context))
+        except Refused as reason:
+            path = replace(start, problem=reason.finding)
+        probability, sets = self._with_sets([path], group=object())
+        return Target(top.id, top.element.label, probability, sets=sets)
+
+    def _sequence(self, initiator: str, name: str, reach: _Reach, phase: int) -> Target:
+        def final(arrivals: Iterable[Arrival]) -> list[Path]:
+            return [arrival.path for arrival in arrivals if arrival.final]
+
+        group = (phase, initiator)
+        probability, sets = self._with_sets(final(reach.given[name]), group=group)
+        frequency = None if reach.overall is None else self._asked(self._sum(final(reach.overall.get(name, ()))), group)
+        label = self._symbols.named("sequence", name, ir.EndState).label
+        return Target(name, label, probability, initiator, frequency, reach.unit, sets)
+
+    def _members(self, group: str) -> list[ir.Consequence]:
+        groups = {each.name: each.members for each in self._model.consequence_groups}
+        return [self._symbols.named("consequence", name, ir.Consequence) for name in flatten_group(group, groups)]
+
+    def _consequence(self, element: ir.Element, members: list[ir.Consequence], phase: int) -> Target:
+        """Probabilities add up only under one initiating event, and frequencies only in one unit."""
+        pairs = list(dict.fromkeys((member.initiating_event, member.sequence) for member in members))
+        reaches = {initiator: self._reaches[initiator] for initiator, _ in pairs}
+        units = {reach.unit for reach in reaches.values()}
+
+        def total(overall: bool) -> Sum:
+            parts = []
+            for initiator, sequence in pairs:
+                arrivals = (reaches[initiator].overall if overall else reaches[initiator].given) or {}
+                paths = [arrival.path for arrival in arrivals.get(sequence, ())]
+                parts.append(self._asked(self._sum(paths), (phase, initiator)))
+            return Sum(sum((part.terms for part in parts), ()), next((p.problem for p in parts if p.problem), None))
+
+        frequency = total(True) if reaches and all(reach.overall is not None for reach in reaches.values()) else None
+        probability = total(False) if len(reaches) <= 1 else None
+        if len(reaches) > 1 and (frequency is None or len(units) > 1):
+            message = f"the initiating events of '{element.name}' do not all have a frequency in the same unit"
+            hint = "Give each one a frequency; probabilities under different initiating events do not add up."
+            frequency = Sum(problem=warning("not-evaluated", message, element.source, hint, element.name))
+        initiator = next(iter(reaches)) if len(reaches) == 1 else None
+        return Target(element.name, element.label, probability, initiator, frequency, next(iter(units), None))
+
+    def _reach(self, initiator: ir.InitiatingEvent, start: Path) -> Walk[_Reach]:
+        if initiator.name not in self._reaches:
+            starts, unit = yield self._starts(initiator, start)
+            overall = None if starts is None else self._arrivals(initiator, starts)
+            self._reaches[initiator.name] = _Reach(self._arrivals(initiator, [start]), overall, unit)
+        return self._reaches[initiator.name]
+
+    def _starts(self, initiator: ir.InitiatingEvent, start: Path) -> Walk[tuple[list[Path] | None, str | None]]:
+        """The paths on which an initiating event occurs, and the unit of their frequency."""
+        frequency = initiator.frequency
+        if frequency is None:
+            return None, None
+        if isinstance(frequency, ir.EventRef):
+            return [self._walker.execute((ir.CollectFormula(frequency),), start)[0]], None
+        if not isinstance(frequency, ir.Link):
+            unit = None
+            if isinstance(frequency, ir.ParameterRef):
+                unit = frequency.unit or self._symbols.target(frequency).element.unit
+            return [self._walker.scaled(start, frequency)], unit
+        if frequency.kind == "consequence":
+            members = [self._symbols.named("consequence", frequency.name, ir.Consequence)]
+        else:
+            members = self._members(frequency.name)
+        paths, units = [], set()
+        for name, sequence in dict.fromkeys((member.initiating_event, member.sequence) for member in members):
+            earlier = yield self._reach(self._symbols.named("initiating-event", name, ir.InitiatingEvent), start)
+            if earlier.overall is None:
+                return None, None
+            paths += [
+                replace(each.path, origin=(name, sequence, each.path.origin))
+                for each in earlier.overall.get(sequence, ())
+            ]
+            units.add(earlier.unit)
+        if len(units) > 1:
+            message = f"the frequencies that lead to '{initiator.name}' are in different units"
+            problem = warning("not-evaluated", message, initiator.source, "Give them one unit.", initiator.name)
+            return [replace(start, problem=problem)], None
+        return paths, next(iter(units), None)
+
+    def _arrivals(self, initiator: ir.InitiatingEvent, starts: list[Path]) -> dict[str, list[Arrival]]:
+        found: dict[str, list[Arrival]] = {}
+        for tree in self._trees[initiator.name]:
+            for start in starts:
+                for arrival in self._walker.arrivals(initiator.name, tree, start):
+                    found.setdefault(arrival.sequence, []).append(arrival)
+        order = self._symbols.globals["sequence"].by_id
+        return {name: found[name] for name in order if name in found}
+
+    def _sum(self, paths: list[Path]) -> Sum:
+        """Paths that collect only formulas, under the same data, make one event: their union.
+
+        A collected expression is a branch probability of its own, so such paths add up.
+        """
+        problem = next((path.problem for path in paths if path.problem), None)
+        if problem:
+            return Sum(problem=problem)
+        alike: dict[Hashable, list[Path]] = defaultdict(list)
+        for position, path in enumerate(paths):
+            key = (path.origin, identity(path.context.situation.changed)) if path.factor is None else position
+            alike[key].append(path)
+        terms = []
+        for same in alike.values():
+            first = same[0]
+            root = self.logic.graph.any_of(map(self._constrained, same))
+            factor = first.frequency * (1.0 if first.factor is None else first.factor)
+            terms.append((factor, Question(root, rewrites=substitutions.rewrites(self.logic, first.context))))
+        return Sum(tuple(terms))
+
+    def _constrained(self, path: Path) -> int:
+        formula = TRUE if path.formula is None else path.formula
+        return self.logic.graph.all_of([formula, *substitutions.constraints(self.logic, path.context)])
+
+    def _asked(self, value: Sum, group: Hashable) -> Sum:
+        self._groups[group].update((question, None) for _, question in value.terms)
+        return value
+
+    def _with_sets(self, paths: list[Path], *, group: Hashable) -> tuple[Sum, Question | None]:
+        value = self._sum(paths)
+        if not (self._settings.cut_sets and value.terms and any(path.formula is not None for path in paths)):
+            return self._asked(value, group), None
+        root = self.logic.graph.any_of(question.root for _, question in value.terms)
+        sets = Question(root, True, self._has_flags, value.terms[0][1].rewrites)
+        if len(value.terms) == 1:
+            value = Sum(((value.terms[0][0], sets),))
+        self._groups[group][sets] = None
+        return self._asked(value, group), sets

@@ -1,0 +1,118 @@
+"""The one value that every report renders. A field is None where its analysis did not run or gave nothing."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+
+from openpsa.analysis.settings import Settings
+from openpsa.findings import Finding
+from openpsa.model import InputFile
+
+
+@dataclass(frozen=True, slots=True)
+class CommonCause:
+    group: str
+    members: tuple[str, ...]
+    group_size: int
+
+
+@dataclass(frozen=True, slots=True)
+class EventInfo:
+    """A basic event, or an event that stands for some members of a common-cause group failing together."""
+
+    name: str
+    label: str = ""
+    common_cause: CommonCause | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class CutSet:
+    events: tuple[str, ...]
+    probability: float | None
+
+
+@dataclass(frozen=True, slots=True)
+class CutSets:
+    """`listed` may be a stream that is computed anew each time it is iterated.
+
+    `count` and `by_order` cover every set, whatever is listed; `omitted` says what was left out.
+    """
+
+    count: int
+    by_order: Mapping[int, int]
+    event_count: int
+    listed: Iterable[CutSet]
+    listed_count: int
+    is_sorted: bool = True
+    omitted: str | None = None
+
+    @property
+    def all_listed(self) -> bool:
+        return self.listed_count == self.count
+
+
+@dataclass(frozen=True, slots=True)
+class Approximations:
+    rare_event: float
+    mcub: float
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Outcome:
+    """The result for a top gate, a sequence or a consequence.
+
+    `method` is `exact`, `upper-bound` or `approximation`. Without a probability, `refused` says why, and
+    `bounds` holds a proven lower and upper bound if a limit was the reason.
+    """
+
+    name: str
+    label: str = ""
+    initiating_event: str | None = None
+    probability: float | None = None
+    method: str = "exact"
+    bounds: tuple[float, float] | None = None
+    frequency: float | None = None
+    frequency_unit: str | None = None
+    approximations: Approximations | None = None
+    cut_sets: CutSets | None = None
+    refused: str | None = None
+    notes: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Outcomes:
+    tops: tuple[Outcome, ...] = ()
+    sequences: tuple[Outcome, ...] = ()
+    consequences: tuple[Outcome, ...] = ()
+    consequence_groups: tuple[Outcome, ...] = ()
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class PhaseResult(Outcomes):
+    name: str
+    time_fraction: float
+    mission_time: float
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class AlignmentResult(Outcomes):
+    """Its own outcomes are those of its phases, weighted by time."""
+
+    name: str
+    phases: tuple[PhaseResult, ...]
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Results(Outcomes):
+    """Its own outcomes are those of the model as written, outside any phase.
+
+    `complete` is false if a limit of time or memory left something unfinished.
+    """
+
+    name: str
+    settings: Settings
+    alignments: tuple[AlignmentResult, ...] = ()
+    findings: tuple[Finding, ...] = ()
+    complete: bool = True
+    events: Mapping[str, EventInfo] = field(default_factory=dict, repr=False)
+    features: Mapping[str, int] = field(default_factory=dict)
+    inputs: tuple[InputFile, ...] = ()

@@ -1,0 +1,145 @@
+"""Keeps the engine within its limits of time and memory, and gathers what it finishes."""
+
+import math
+import time
+from collections.abc import Callable
+from dataclasses import replace
+
+from openpsa.analysis.bounding import quick_bounds, refine_bounds
+from openpsa.analysis.memory import default_memory_limit, most_nodes, resident_megabytes
+from openpsa.analysis.questions import Answers, Job, Question, Update
+from openpsa.analysis.solver import solve
+from openpsa.analysis.worker import Worker, ready
+from openpsa.engine.manager import preload
+
+# Called now and then with the number of finished questions and their total.
+Progress = Callable[[int, int], None]
+_POLL_SECONDS = 0.02
+# Bounds are sought beside the exact value, on another core, once this share of the time is gone.
+_BOUNDS_BEGIN = 0.05
+_SHARE_FOR_BOUNDS = 0.25
+
+
+def answer(job: Job, started: float, progress: Progress | None) -> Answers:
+    """Without a limit to keep or progress to show, the work stays in this process."""
+    answers = Answers()
+    settings = job.settings
+    if settings.time_limit or settings.memory_limit or progress:
+        _Supervisor(job, answers, started, progress).run()
+    else:
+        nodes = most_nodes(default_memory_limit())
+        solve(job, nodes, answers.record)
+        refine_bounds(_only(job, lambda question: answers[question].lacks_probability()), nodes, answers.record)
+    for question, found in answers.items():
+        if found.lacks_probability() and found.bounds is None and not question.rewrites:
+            found.bounds = quick_bounds(job, question)
+    return answers
+
+
+def _only(job: Job, wanted: Callable[[Question], bool]) -> Job:
+    groups = (tuple(filter(wanted, group)) for group in job.groups)
+    return replace(job, groups=[group for group in groups if group])
+
+
+class _Supervisor:
+    def __init__(self, job: Job, answers: Answers, started: float, progress: Progress | None) -> None:
+        self._job = job
+        self._answers = answers
+        self._progress = progress
+        self._questions = list(dict.fromkeys(question for group in job.groups for question in group))
+        self._megabytes = job.settings.memory_limit or default_memory_limit()
+        seconds = job.settings.time_limit or math.inf
+        self._deadline, self._bounds_begin = started + seconds, started + _BOUNDS_BEGIN * seconds
+        self._exact: Worker | None = None
+        self._bounder: Worker | None = None
+        self._current: tuple[Question, ...] = ()
+        self._bounded_beside = self._bounded_after = False
+        self._next_check = time.monotonic() + _POLL_SECONDS
+
+    def run(self) -> None:
+        preload(self._job.settings.engine)
+        try:
+            self._start_exact()
+            while (workers := self._working()) and time.monotonic() < self._deadline:
+                for worker in ready(workers, _POLL_SECONDS):
+                    self._receive(worker)
+                if time.monotonic() >= self._next_check:
+                    self._check()
+        finally:
+            for worker in filter(None, (self._exact, self._bounder)):
+                worker.stop()
+        self._give_up([each for each in self._questions if self._is_open(each)], "time")
+
+    def _is_open(self, question: Question) -> bool:
+        return self._answers[question].is_open(question)
+
+    def _lacks_probability(self, question: Question) -> bool:
+        return self._answers[question].lacks_probability()
+
+    def _give_up(self, questions: list[Question], reason: str) -> None:
+        for question in questions:
+            self._answers[question].stopped = reason
+
+    def _start_exact(self) -> None:
+        job = _only(self._job, self._is_open)
+        self._current = ()
+        self._exact = Worker(solve, job, most_nodes(self._megabytes)) if job.groups else None
+
+    def _working(self) -> list[Worker]:
+        """Starts or stops the search for bounds as needed."""
+        if self._exact is None or (self._bounds_begin < time.monotonic() and not self._bounded_beside):
+            self._start_bounds()
+        return [worker for worker in (self._exact, self._bounder) if worker]
+
+    def _start_bounds(self) -> None:
+        job = _only(self._job, self._lacks_probability)
+        if not job.groups:
+            self._bounded_beside = True
+            self._stop_bounder()
+        elif self._bounder is None and not self._bounded_after:
+            self._bounded_beside, self._bounded_after = True, self._exact is None
+            share = _SHARE_FOR_BOUNDS if self._exact else 1
+            self._bounder = Worker(refine_bounds, job, most_nodes(share * self._megabytes))
+
+    def _stop_bounder(self) -> None:
+        if self._bounder:
+            self._bounder.stop()
+            self._bounder = None
+
+    def _receive(self, worker: Worker) -> None:
+        update: Update | None = worker.receive()
+        if update is None:
+            self._end(worker)
+        elif worker is self._bounder:
+            self._narrow(update)
+        elif update.fields:
+            self._answers.record(update)
+        else:
+            self._current = update.questions
+
+    def _narrow(self, update: Update) -> None:
+        found = self._answers[update.questions[0]]
+        before = found.bounds
+        self._answers.record(update)
+        if before and found.bounds:
+            found.bounds = found.bounds.within(before)
+
+    def _end(self, worker: Worker) -> None:
+        """A worker that is gone before its end ran out of memory, here or in the eyes of the system."""
+        if worker is self._bounder:
+            self._stop_bounder()
+            return
+        worker.stop()
+        self._exact = None
+        if not worker.finished:
+            lost = [each for each in self._current if self._is_open(each)]
+            self._give_up(lost or [each for each in self._questions if self._is_open(each)], "memory")
+            self._start_exact()
+
+    def _check(self) -> None:
+        self._next_check = time.monotonic() + _POLL_SECONDS
+        used = {worker: resident_megabytes(worker.pid) for worker in (self._exact, self._bounder) if worker}
+        if sum(used.values()) > self._megabytes:
+            self._end(max(used, key=used.__getitem__))
+        if self._progress:
+            self._progress(sum(not self._is_open(each) for each in self._questions), len(self._questions))
