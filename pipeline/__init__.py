@@ -1,0 +1,1 @@
+"""Stages, batches, reports and the command line."""

@@ -1,0 +1,56 @@
+"""The `openpsa` command. Each subcommand imports what it needs only when it runs."""
+
+import gc
+import os
+import signal
+import sys
+from typing import NoReturn
+
+import click
+
+from openpsa import __version__
+from openpsa.pipeline import exit_codes
+from openpsa.pipeline.cli.analyze import analyze
+from openpsa.pipeline.cli.convert import convert
+from openpsa.pipeline.cli.validate import validate
+
+
+@click.group(commands=[validate, convert, analyze], context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(__version__, prog_name="openpsa")
+def openpsa() -> None:
+    """Convert, validate and analyse fault trees and event trees.
+
+    \b
+    Exit codes: 0 done, 1 the model is at fault, 2 the call is at fault,
+    3 a limit of time or memory was reached.
+    """
+
+
+def main() -> NoReturn:
+    # NumPy's thread pool is never used here and slows the start.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # A model is a great many small objects without cycles; the default threshold would walk them again and again.
+    gc.set_threshold(200_000, 50, 1000)
+    sys.set_int_max_str_digits(0)
+    signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
+    sys.exit(_run())
+
+
+def _run() -> int:
+    try:
+        return int(openpsa.main(prog_name="openpsa", standalone_mode=False) or 0)
+    except click.ClickException as failure:
+        failure.show()
+        return exit_codes.CALL_AT_FAULT
+    except (click.Abort, KeyboardInterrupt):
+        click.echo("openpsa: interrupted", err=True)
+        return exit_codes.INTERRUPTED
+    except MemoryError:
+        click.echo("openpsa: out of memory", err=True)
+        return exit_codes.LIMIT_REACHED
+    except Exception as failure:
+        if os.environ.get("OPENPSA_DEBUG"):
+            raise
+        reason = f"{type(failure).__name__}: {str(failure).strip().rpartition(chr(10))[2]}"
+        click.echo(f"openpsa: internal error ({reason}). Please report it; OPENPSA_DEBUG=1 shows where.", err=True)
+        return exit_codes.INTERNAL_ERROR

@@ -1,0 +1,95 @@
+"""`openpsa analyze`: its options."""
+
+from typing import Any
+
+import click
+
+from openpsa.pipeline.cli.common import FiniteRange, reads_models, strict_option
+from openpsa.pipeline.reports import EXTENSIONS
+
+_POSITIVE = FiniteRange(0, min_open=True)
+
+
+def _count_or_all(context: click.Context, parameter: click.Parameter, text: str) -> int | None:
+    if text != "all" and not text.isdecimal():
+        raise click.BadParameter("give a whole number, or 'all'")
+    return None if text == "all" else int(text)
+
+
+@click.command(short_help="Compute probabilities and minimal cut sets.")
+@click.option(
+    "--top", "tops", metavar="GATE", multiple=True, help="Analyse this gate in place of the top gates. Repeatable."
+)
+@click.option("--mission-time", metavar="HOURS", type=FiniteRange(0), help="Default: the model's, else 8760.")
+@click.option(
+    "-o",
+    "--output",
+    "outputs",
+    metavar="OUT",
+    multiple=True,
+    help="Write a report; .html, .xml, .json or .md picks the format. Repeatable.",
+)
+@click.option(
+    "--format",
+    "report_format",
+    type=click.Choice(list(EXTENSIONS)),
+    help="The format for standard output, and for outputs whose name gives none.",
+)
+@click.option("--dialect", type=click.Choice(["scram"]), help="Keep XML reports to SCRAM's grammar.")
+@click.option("--cut-sets/--no-cut-sets", default=True, help="Whether to compute minimal cut sets. Default: yes.")
+@click.option(
+    "--max-cut-sets",
+    metavar="N",
+    default="100",
+    callback=_count_or_all,
+    help="List the N most probable cut sets, or 'all'. Default: 100.",
+)
+@click.option("--limit-order", metavar="K", type=click.IntRange(0), help="List no cut set of more than K events.")
+@click.option("--cut-off", metavar="P", type=FiniteRange(0, 1), help="List no cut set less probable than P.")
+@click.option(
+    "--keep-flags", is_flag=True, help="In a model with event trees, keep events of probability 0 or 1 in cut sets."
+)
+@click.option(
+    "--engine", type=click.Choice(["auto", "dd", "oxidd"]), default="auto", help="The BDD library. Default: auto."
+)
+@click.option("--cross-check", is_flag=True, help="Run both libraries, and fail if they differ.")
+@click.option("--time-limit", metavar="SECONDS", type=_POSITIVE, help="Stop then, with bounds for what is unfinished.")
+@click.option(
+    "--memory-limit", metavar="MB", type=_POSITIVE, help="Likewise. Default: three quarters of the machine's."
+)
+@click.option(
+    "--each",
+    is_flag=True,
+    help="Take each file, or each file under a folder, as a model of its own; -o then names a folder.",
+)
+@click.option(
+    "--jobs",
+    metavar="N",
+    type=click.IntRange(1),
+    default=1,
+    help="With --each, how many models to analyse side by side. Default: 1.",
+)
+@strict_option
+@reads_models
+def analyze(
+    models: tuple[str, ...],
+    read_options: dict[str, Any],
+    outputs: tuple[str, ...],
+    report_format: str | None,
+    dialect: str | None,
+    each: bool,
+    jobs: int,
+    strict: bool,
+    **analysis_options: Any,
+) -> int:
+    """Validate a model, then compute the exact probability and the minimal cut sets of every top gate and
+    every sequence. Several files make one model; - is standard input."""
+    from openpsa.analysis.memory import default_memory_limit
+    from openpsa.pipeline.batch import Plan
+    from openpsa.pipeline.cli.analysis_run import analyze_each, analyze_together
+
+    analysis_options["memory_limit"] = analysis_options["memory_limit"] or default_memory_limit() / (
+        jobs if each else 1
+    )
+    plan = Plan(read_options, analysis_options, report_format, dialect, strict)
+    return analyze_each(models, outputs, plan, jobs) if each else analyze_together(models, outputs, plan)

@@ -1,0 +1,104 @@
+"""The options and the handling of failures that all subcommands share."""
+
+import codecs
+import math
+import os
+import sys
+from collections.abc import Callable, Iterable
+from functools import wraps
+from typing import Any
+
+import click
+
+from openpsa.findings import Finding
+from openpsa.pipeline import exit_codes
+
+Command = Callable[..., int]
+
+
+class FiniteRange(click.FloatRange):
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        number = super().convert(value, param, ctx)
+        return number if math.isfinite(number) else self.fail(f"{value} is not a finite number.", param, ctx)
+
+
+def _known_encoding(context: click.Context, parameter: click.Parameter, name: str | None) -> str | None:
+    try:
+        b"a".decode(codecs.lookup(name or "utf-8").name, errors="ignore")
+    except LookupError:
+        raise click.BadParameter(f"'{name}' is no known encoding") from None
+    return name
+
+
+def known_format(context: click.Context, parameter: click.Parameter, name: str | None) -> str | None:
+    if name is None:
+        return None
+    from openpsa.converters import registry
+
+    try:
+        return registry.named(name).name
+    except ValueError as failure:
+        raise click.BadParameter(str(failure)) from None
+
+
+_READING = (
+    click.argument("models", metavar="MODEL...", nargs=-1, required=True),
+    click.option(
+        "--from",
+        "source_format",
+        metavar="FORMAT",
+        callback=known_format,
+        help="Read the files as mef, yaml or csv, whatever their names.",
+    ),
+    click.option(
+        "--include-root",
+        metavar="DIR",
+        type=click.Path(exists=True, file_okay=False),
+        help="Also allow includes from under this folder.",
+    ),
+    click.option("--implicit-events", is_flag=True, help="Take undefined inputs of gates as basic events."),
+    click.option(
+        "--histogram",
+        type=click.Choice(["values", "weights"]),
+        default="values",
+        help="What a histogram's bin holds: a value as in the MEF (default), or a weight as in SCRAM.",
+    ),
+    click.option(
+        "--encoding",
+        metavar="NAME",
+        callback=_known_encoding,
+        help="The encoding of CSV and YAML files without a byte-order mark.",
+    ),
+)
+
+strict_option = click.option("--strict", is_flag=True, help="Let warnings fail too.")
+
+
+def reads_models(command: Command) -> Command:
+    """Adds the models and their options, which reach the command as `models` and `read_options`."""
+
+    @wraps(command)
+    def guarded(**arguments: Any) -> int:
+        from openpsa.pipeline.loading import CallError, describe
+
+        options = {key: arguments.pop(key) for key in ("include_root", "implicit_events", "histogram", "encoding")}
+        options["format"] = arguments.pop("source_format")
+        try:
+            return command(read_options=options, **arguments)
+        except BrokenPipeError:
+            # Python would complain again when it flushes at exit.
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        except (OSError, CallError) as failure:
+            click.echo(f"openpsa: {describe(failure) if isinstance(failure, OSError) else failure}", err=True)
+        return exit_codes.CALL_AT_FAULT
+
+    decorated: Command = guarded
+    for decorator in reversed(_READING):
+        decorated = decorator(decorated)
+    return decorated
+
+
+def tell(findings: Iterable[Finding]) -> None:
+    from openpsa.pipeline.reports.findings_text import render_findings
+
+    click.echo("".join(render_findings(findings)), err=True, nl=False)

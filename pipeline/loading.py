@@ -1,0 +1,50 @@
+"""Reads a model so that one run shows all of its problems."""
+
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import Any
+
+from openpsa.converters.reading import ReadError, read
+from openpsa.findings import ModelError, in_report_order
+from openpsa.model import Model
+from openpsa.validation import validate
+
+
+class CallError(Exception):
+    """The call is at fault, not the model."""
+
+
+def load(paths: Sequence[str], read_options: dict[str, Any]) -> Model:
+    """Where some definitions are malformed, the `ModelError` also holds the errors of the rest."""
+    try:
+        return read(*paths, **read_options)
+    except ReadError as failure:
+        if failure.partial is None:
+            raise
+        of_the_rest = [
+            finding
+            for finding in validate(failure.partial)
+            if finding.severity == "error" and not _follows_from(finding.code, finding.elements, failure.skipped)
+        ]
+        raise ModelError(in_report_order([*failure.findings, *of_the_rest])) from None
+
+
+def _follows_from(code: str, names: tuple[str, ...], skipped: frozenset[str]) -> bool:
+    if code == "bad-phase-fraction":
+        return bool(skipped)
+    return code == "undefined-reference" and any({name, name.rpartition(".")[2]} & skipped for name in names)
+
+
+def check_outputs(outputs: Iterable[str], model: Model) -> None:
+    """Refuses, before any long work, an output that cannot be written or would replace an input."""
+    for output in map(Path, set(outputs) - {"-"}):
+        if output.is_dir():
+            raise CallError(f"cannot write '{output}': it is a folder")
+        if not output.parent.is_dir():
+            raise CallError(f"cannot write '{output}': the folder '{output.parent}' does not exist")
+        if output.exists() and any(Path(each.path).exists() and output.samefile(each.path) for each in model.inputs):
+            raise CallError(f"'{output}' is an input, and is not overwritten; name another output")
+
+
+def describe(failure: OSError) -> str:
+    return f"'{failure.filename}': {failure.strerror}" if failure.filename else str(failure.strerror or failure)

@@ -1,0 +1,17 @@
+"""Findings as compilers print them, so that editors and CI can follow each to its line."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+
+from openpsa.findings import Finding
+from openpsa.pipeline.reports.printable import one_line
+from openpsa.pipeline.reports.words import abridged
+
+
+def render_findings(findings: Iterable[Finding]) -> Iterator[str]:
+    last_hint = None
+    for each in abridged(findings):
+        is_repeated = each.hint == last_hint and each.severity != "error"
+        hint = None if is_repeated else each.hint and one_line(each.hint)
+        last_hint = each.hint
+        yield f"{replace(each, message=one_line(each.message), file=each.file and one_line(each.file), hint=hint)}\n"

@@ -1,0 +1,126 @@
+"""Results as JSON, in pieces, so that a long listing never has to fit in memory."""
+
+import json
+import math
+from collections.abc import Iterable, Iterator
+from typing import TYPE_CHECKING, Any
+
+from openpsa import __version__
+from openpsa.findings import Finding
+
+if TYPE_CHECKING:
+    from openpsa.analysis.results import CutSets, Outcome, Outcomes, Results
+
+SCHEMA_VERSION = 1
+_encode = json.JSONEncoder(ensure_ascii=False, allow_nan=False).encode
+
+
+def render(results: "Results") -> Iterator[str]:
+    return dump(document(results))
+
+
+def render_findings(findings: Iterable[Finding]) -> Iterator[str]:
+    return dump(findings_document(findings))
+
+
+def dump(value: dict[str, Any]) -> Iterator[str]:
+    yield from _pieces(value, "")
+    yield "\n"
+
+
+def _pieces(value: Any, indent: str) -> Iterator[str]:
+    """An iterator is written as a list with one item on each line."""
+    inner = f"{indent}  "
+    if isinstance(value, Iterator):
+        opening = "["
+        for item in value:
+            yield f"{opening}\n{inner}{_encode(item)}"
+            opening = ","
+        yield "[]" if opening == "[" else f"\n{indent}]"
+    elif isinstance(value, dict) and value:
+        for position, (key, item) in enumerate(value.items()):
+            yield f"{',' if position else '{'}\n{inner}{_encode(key)}: "
+            yield from _pieces(item, inner)
+        yield f"\n{indent}}}"
+    elif isinstance(value, list) and value and isinstance(value[0], dict):
+        for position, item in enumerate(value):
+            yield f"{',' if position else '['}\n{inner}"
+            yield from _pieces(item, inner)
+        yield f"\n{indent}]"
+    else:
+        yield _encode("inf" if value == math.inf else value)
+
+
+def _stated(fields: dict[str, Any]) -> dict[str, Any]:
+    return {key: value for key, value in fields.items() if value is not None and value not in ("", [])}
+
+
+def findings_document(findings: Iterable[Finding]) -> dict[str, Any]:
+    keys = ("code", "severity", "message", "file", "line", "hint", "elements")
+    rows = [{key: getattr(finding, key) for key in keys} for finding in findings]
+    return {"schema_version": SCHEMA_VERSION, "findings": rows}
+
+
+def document(results: "Results") -> dict[str, Any]:
+    settings = results.settings
+    alignments = [
+        {
+            "name": alignment.name,
+            **_outcomes(alignment),
+            "phases": [
+                {"name": phase.name, "time_fraction": phase.time_fraction, "mission_time": phase.mission_time}
+                | _outcomes(phase)
+                for phase in alignment.phases
+            ],
+        }
+        for alignment in results.alignments
+    ]
+    return {
+        "schema_version": SCHEMA_VERSION,
+        "software": {"name": "openpsa", "version": __version__},
+        "model": {
+            "name": results.name,
+            "features": dict(results.features),
+            "inputs": [{"file": each.path, "sha256": each.sha256} for each in results.inputs],
+        },
+        "mission_time": settings.mission_time,
+        "complete": results.complete,
+        **findings_document(results.findings),
+        **_outcomes(results),
+        **_stated({"alignments": alignments}),
+    }
+
+
+def _outcomes(outcomes: "Outcomes") -> dict[str, Any]:
+    others = {
+        kind: [_outcome(each) for each in getattr(outcomes, kind)]
+        for kind in ("sequences", "consequences", "consequence_groups")
+    }
+    return {"tops": [_outcome(top) for top in outcomes.tops], **_stated(others)}
+
+
+def _outcome(outcome: "Outcome") -> dict[str, Any]:
+    approximations, bounds = outcome.approximations, outcome.bounds
+    rest = {
+        "method": None if outcome.probability is None and outcome.frequency is None else outcome.method,
+        "bounds": bounds and {"lower": bounds[0], "upper": bounds[1]},
+        "frequency": outcome.frequency,
+        "frequency_unit": outcome.frequency_unit,
+        "refused": outcome.refused,
+        "notes": list(outcome.notes),
+        "approximations": approximations and {"rare_event": approximations.rare_event, "mcub": approximations.mcub},
+        "cut_sets": outcome.cut_sets and _cut_sets(outcome.cut_sets),
+    }
+    head = {"initiating_event": outcome.initiating_event, "name": outcome.name, "label": outcome.label}
+    return {**_stated(head), "probability": outcome.probability, **_stated(rest)}
+
+
+def _cut_sets(sets: "CutSets") -> dict[str, Any]:
+    return {
+        "count": sets.count,
+        "by_order": {str(order): count for order, count in sets.by_order.items()},
+        "all_listed": sets.all_listed,
+        "sorted": sets.is_sorted,
+        **_stated({"omitted": sets.omitted}),
+        "listed": ({"events": each.events, "probability": each.probability} for each in sets.listed),
+    }

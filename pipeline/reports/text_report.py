@@ -1,0 +1,48 @@
+"""Results for a terminal. Findings are not among them: they go to standard error."""
+
+from collections.abc import Iterable, Iterator
+from itertools import chain
+
+from tabulate import tabulate
+
+from openpsa.analysis.results import Results
+from openpsa.pipeline.reports import outline
+from openpsa.pipeline.reports.outline import Block, Facts, Heading, Remark, Table
+from openpsa.pipeline.reports.printable import one_line
+
+
+def render(results: Results) -> Iterator[str]:
+    return lay_out(chain(outline.summary(results), outline.details(results), outline.provenance(results)))
+
+
+def lay_out(blocks: Iterable[Block]) -> Iterator[str]:
+    after_heading = True
+    for block in blocks:
+        yield "" if after_heading and not (isinstance(block, Heading) and block.level > 1) else "\n"
+        after_heading = isinstance(block, Heading)
+        match block:
+            case Heading(level, text):
+                yield f"{one_line(text)}\n" + (f"{'=' * len(one_line(text))}\n" if level == 1 else "")
+            case Remark(text):
+                yield f"  {one_line(text)}\n"
+            case Facts(rows):
+                yield _indented(
+                    tabulate([(key, one_line(value)) for key, value in rows], tablefmt="plain", disable_numparse=True)
+                )
+            case Table():
+                yield from _table(block)
+
+
+def _indented(text: str) -> str:
+    return "".join(f"  {line.rstrip()}\n" for line in text.split("\n"))
+
+
+def _table(table: Table) -> Iterator[str]:
+    rows = (list(map(one_line, row)) for row in table.rows)
+    if isinstance(table.rows, list):
+        sides = ["right" if header in table.numeric else "left" for header in table.headers]
+        yield _indented(tabulate(list(rows), table.headers, colalign=sides, disable_numparse=True))
+    else:
+        yield from (
+            f"  {''.join(f'{cell:<14}' for cell in row[:-1])}{row[-1]}\n" for row in chain([table.headers], rows)
+        )

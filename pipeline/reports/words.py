@@ -1,0 +1,78 @@
+"""Phrases and number formats that several reports share."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
+from typing import TYPE_CHECKING
+
+from openpsa.findings import Finding, Severity
+
+if TYPE_CHECKING:
+    from openpsa.analysis.results import CutSets, Outcome
+
+_DIGITS = 6
+MOST_OF_ONE_WARNING = 10
+
+
+def number(value: float | None) -> str:
+    return "-" if value is None else f"{value:.{_DIGITS}g}"
+
+
+def count(value: int) -> str:
+    return f"{value:,}" if value < 10**21 else f"about {Decimal(value):.5e}"
+
+
+def bounds(outcome: "Outcome") -> str:
+    """Rounded outwards, so that they stay proven."""
+    assert outcome.bounds
+    lower, upper = (
+        number(float(Context(_DIGITS, rounding).create_decimal(value)))
+        for value, rounding in zip(outcome.bounds, (ROUND_FLOOR, ROUND_CEILING), strict=True)
+    )
+    return f"between {lower} and {upper}"
+
+
+def caveats(outcome: "Outcome") -> list[str]:
+    refusal = [f"Not computed: {outcome.refused}."] if outcome.refused else []
+    proven = [f"Proven bounds: the probability lies {bounds(outcome)}."] if outcome.bounds else []
+    return [*refusal, *proven, *outcome.notes]
+
+
+def listing_note(sets: "CutSets") -> str | None:
+    remarks = []
+    if not sets.count:
+        remarks.append("There is no cut set: it can never occur.")
+    if 0 in sets.by_order:
+        remarks.append("The one cut set is empty: it occurs when nothing has failed.")
+    if sets.omitted:
+        remarks.append(f"{count(sets.listed_count)} of {count(sets.count)} are listed; left out are {sets.omitted}.")
+    if not sets.is_sorted:
+        remarks.append("The listing is too long to sort.")
+    return " ".join(remarks) or None
+
+
+def plural(amount: int, noun: str) -> str:
+    return f"{amount:,} {noun}{'' if amount == 1 else 's'}"
+
+
+def tally(findings: Iterable[Finding]) -> str:
+    counts = Counter(finding.severity for finding in findings)
+    return (
+        ", ".join(plural(counts[each], each) for each in ("error", "warning", "note") if counts[each]) or "no findings"
+    )
+
+
+def abridged(findings: Iterable[Finding]) -> Iterator[Finding]:
+    """Every error, but only the first few warnings and notes of each code, and how many more there are."""
+    seen: Counter[tuple[Severity, str]] = Counter()
+    last: dict[tuple[Severity, str], Finding] = {}
+    for finding in findings:
+        key = (finding.severity, finding.code)
+        seen[key] += 1
+        if finding.severity == "error" or seen[key] <= MOST_OF_ONE_WARNING:
+            yield finding
+        else:
+            last[key] = finding
+    for key, finding in last.items():
+        more = f"{seen[key] - MOST_OF_ONE_WARNING:,} more of this kind; the JSON format lists them all"
+        yield Finding(finding.code, finding.severity, more)
