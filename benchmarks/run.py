@@ -1,0 +1,122 @@
+"""Runs the installed `openpsa` and `scram` side by side, and prints ratios and peak memory.
+
+Usage: python benchmarks/run.py [aralia] [pwr] [scaling] [bounds]
+"""
+
+import json
+import os
+import sys
+import tempfile
+from pathlib import Path
+
+from generate import chain, shuffled, wide_tree
+from measure import Cost, measure
+from tabulate import tabulate
+
+CORPUS = Path(os.environ.get("OPENPSA_CORPUS", Path(__file__).resolve().parents[2] / "shared" / "corpus"))
+Row = tuple[str, str, str, str, str, str]
+
+
+def scram(model: Path, scratch: Path) -> Cost:
+    return measure("scram", "--bdd", "--probability", "true", "-l", 1, model, "-o", scratch / "scram.xml")
+
+
+def analyze(*arguments: object) -> Cost:
+    return measure("openpsa", "analyze", *arguments, "--format", "json")
+
+
+def row(work: str, ours: str, peer: str, value: float, most: float) -> Row:
+    return work, ours, peer, f"{value:.3g}", f"{most:g}", "met" if value <= most else "MISSED"
+
+
+def shown(cost: Cost) -> str:
+    return f"{cost.seconds:.2f} s, {cost.megabytes:.0f} MB"
+
+
+def time_ratio(work: str, ours: Cost, peer: Cost, most: float) -> Row:
+    return row(work, shown(ours), shown(peer), ours.seconds / peer.seconds, most)
+
+
+def memory_ratio(work: str, ours: Cost, peer: Cost, most: float) -> Row:
+    return row(work, shown(ours), shown(peer), ours.megabytes / peer.megabytes, most)
+
+
+def aralia(scratch: Path) -> list[Row]:
+    models = [path for path in sorted((CORPUS / "aralia").glob("*.xml")) if path.stem != "nus9601"]
+    theirs = {path.stem: scram(path, scratch) for path in models}
+    ours = {path.stem: analyze(path, "--no-cut-sets") for path in models}
+    total = Cost(sum(cost.seconds for cost in theirs.values()), max(cost.megabytes for cost in theirs.values()))
+    each = ("--each", "--jobs", 1, "-o", scratch / "results")
+    together = analyze(*models, *each, "--no-cut-sets")
+    worst = max(ours, key=lambda name: ours[name].seconds - theirs[name].seconds)
+    (scratch / "shuffled").mkdir()
+    for seed, path in enumerate(models):
+        (scratch / "shuffled" / path.name).write_bytes(shuffled(path, seed))
+    lag = ours[worst].seconds - theirs[worst].seconds
+    rows = [
+        time_ratio("probability of 42 trees", together, total, 0.35),
+        time_ratio("das9701: time", ours["das9701"], theirs["das9701"], 0.25),
+        memory_ratio("das9701: memory", ours["das9701"], theirs["das9701"], 1),
+        row(f"worst lag in seconds ({worst})", shown(ours[worst]), shown(theirs[worst]), lag, 0.5),
+        time_ratio("default analysis of 41", analyze(*(m for m in models if m.stem != "das9701"), *each), total, 1),
+        time_ratio("shuffled against as written", analyze(scratch / "shuffled", *each, "--no-cut-sets"), together, 2),
+    ]
+    cost = analyze(CORPUS / "aralia" / "das9701.xml", "-o", scratch / "das9701.json")
+    count = json.loads((scratch / "das9701.json").read_text())["tops"][0]["cut_sets"]["count"]
+    with_dd = analyze(*models, *each, "--no-cut-sets", "--engine", "dd")
+    return [
+        *rows,
+        ("das9701: cut sets", shown(cost), "", f"{count:,}", "", ""),
+        (
+            "--engine dd against auto",
+            shown(with_dd),
+            shown(together),
+            f"{with_dd.seconds / together.seconds:.3g}",
+            "",
+            "",
+        ),
+    ]
+
+
+def pwr(scratch: Path) -> list[Row]:
+    folder = CORPUS / "pwr"
+    valid = [
+        name for name, values in json.loads((folder / "expected.json").read_text()).items() if isinstance(values, dict)
+    ]
+    lloca = next(folder.glob("LLOCA*"))
+    peer = scram(lloca, scratch)
+    slowest, name = max((analyze(folder / name), name) for name in valid)
+    return [
+        time_ratio("probabilities of LLOCA", analyze(lloca, "--no-cut-sets"), peer, 0.1),
+        time_ratio(f"slowest default analysis ({name.partition('_')[0]})", slowest, peer, 1),
+    ]
+
+
+def scaling(scratch: Path) -> list[Row]:
+    rows = []
+    for work, make, size in (("100,000 events", wide_tree, 100_000), ("chain of 50,000 gates", chain, 50_000)):
+        costs = []
+        for each in (size, size // 10):
+            (scratch / "generated.xml").write_text(make(each))
+            costs.append(analyze(scratch / "generated.xml"))
+        rows += [time_ratio(f"{work}: time", *costs, 12), memory_ratio(f"{work}: memory", *costs, 12)]
+    return rows
+
+
+def bounds(scratch: Path) -> list[Row]:
+    model, output = CORPUS / "aralia" / "nus9601.xml", scratch / "nus9601.json"
+    cost = measure("openpsa", "analyze", model, "--no-cut-sets", "--time-limit", 60, "-o", output, accepted=(0, 3))
+    (top,) = json.loads(output.read_text())["tops"]
+    lower, upper = top["bounds"].values() if "bounds" in top else [top["probability"]] * 2
+    return [row(f"nus9601 in [{lower:.6g}, {upper:.6g}]", shown(cost), "", upper / lower, 1.01)]
+
+
+def main() -> None:
+    suites = {suite.__name__: suite for suite in (aralia, pwr, scaling, bounds)}
+    with tempfile.TemporaryDirectory() as scratch:
+        rows = [each for name in sys.argv[1:] or suites for each in suites[name](Path(scratch))]
+    print(tabulate(rows, ("Work", "openpsa", "Peer", "Figure", "Target", ""), "github", disable_numparse=True))
+
+
+if __name__ == "__main__":
+    main()

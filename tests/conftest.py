@@ -1,0 +1,56 @@
+import os
+import shutil
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+from support import ROOT
+
+from openpsa.converters import read
+
+settings.register_profile(
+    "seeded", derandomize=True, database=None, deadline=None, max_examples=150, suppress_health_check=list(HealthCheck)
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture
+def save(tmp_path):
+    def save(content, name="model.yaml"):
+        path = tmp_path / name
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_bytes(content if isinstance(content, bytes) else content.encode())
+        return path
+
+    return save
+
+
+@pytest.fixture
+def load(save):
+    return lambda content, name="model.yaml", **options: read(save(content, name), **options)
+
+
+@pytest.fixture(scope="session")
+def corpus():
+    folder = Path(os.environ.get("OPENPSA_CORPUS", ROOT.parent / "shared" / "corpus"))
+    if not folder.is_dir():
+        pytest.skip("no corpus of public models; set OPENPSA_CORPUS")
+    return folder
+
+
+def _installed(program):
+    path = shutil.which(program)
+    if path is None:
+        (pytest.fail if os.environ.get("CI") == "true" else pytest.skip)(f"{program} is not installed")
+    return Path(path)
+
+
+@pytest.fixture(scope="session")
+def scram_share():
+    """The folder of SCRAM's grammars and examples."""
+    return _installed("scram").resolve().parents[1] / "share" / "scram"
+
+
+@pytest.fixture(scope="session")
+def pandoc():
+    return _installed("pandoc")

@@ -1,0 +1,84 @@
+import json
+import shutil
+
+import pytest
+from support import FIXTURES, analyzed, close, openpsa
+
+from openpsa.converters import read
+
+LAPTOP = FIXTURES / "laptop.yaml"
+BROKEN = "gates: {top: {or: [a, b]}}\nbasic-events: {a: 0.1}"
+
+
+def test_validate_exit_codes(save):
+    warned = save("gates: {top: a}", "warned.yaml")
+    assert [openpsa("validate", path).returncode for path in (LAPTOP, warned, save(BROKEN))] == [0, 0, 1]
+    assert openpsa("validate", warned, "--strict").returncode == 1
+    assert json.loads(openpsa("validate", LAPTOP, "--format", "json").stdout) == {"schema_version": 1, "findings": []}
+
+
+@pytest.mark.parametrize("command", ["analyze", "convert"])
+def test_an_invalid_model_writes_nothing(save, tmp_path, command):
+    done = openpsa(command, save(BROKEN), "-o", tmp_path / "out.xml")
+    assert (done.returncode, done.stdout) == (1, "")
+    assert "model.yaml:1: error" in done.stderr
+    assert [path.name for path in tmp_path.iterdir()] == ["model.yaml"]
+
+
+@pytest.mark.parametrize(
+    "args",
+    [
+        ["analyze", "absent.yaml"],
+        ["analyze", FIXTURES],
+        ["analyze", LAPTOP, "--top", "no-powr"],
+        ["analyze", LAPTOP, "--mission-time", "nan"],
+        ["analyze", LAPTOP, "--max-cut-sets", "-1"],
+        ["analyze", LAPTOP, "-o", "absent/out.html"],
+        ["analyze", LAPTOP, "--from", "word"],
+        ["convert", LAPTOP],
+        ["convert", LAPTOP, "-o", "out.docx"],
+        ["convert", LAPTOP, "-o", "out.csv", "--dialect", "scram"],
+    ],
+)
+def test_a_wrong_call(tmp_path, args):
+    done = openpsa(*args, cwd=tmp_path)
+    assert (done.returncode, done.stdout) == (2, "")
+    assert done.stderr
+
+
+@pytest.mark.parametrize("command", ["analyze", "convert"])
+def test_an_input_is_never_overwritten(tmp_path, command):
+    shutil.copy(FIXTURES / "laptop.xml", tmp_path)
+    assert openpsa(command, "laptop.xml", "-o", tmp_path / "laptop.xml", cwd=tmp_path).returncode == 2
+    assert (tmp_path / "laptop.xml").read_bytes() == (FIXTURES / "laptop.xml").read_bytes()
+
+
+@pytest.mark.parametrize("format", ["mef", "yaml", "csv"])
+def test_pipes_and_formats_by_content(format):
+    converted = openpsa("convert", LAPTOP, "-o", "-", "--to", format).stdout
+    result = json.loads(openpsa("analyze", "-", "--format", "json", input=converted).stdout)
+    assert result["tops"][0]["probability"] == close(0.154)
+
+
+def test_convert_and_allow_loss(tmp_path):
+    assert openpsa("convert", LAPTOP, "-o", tmp_path / "out.xml").returncode == 0
+    assert read(tmp_path / "out.xml") == read(LAPTOP)
+    lossy = ["convert", FIXTURES / "loss-of-coolant.yaml", "-o", tmp_path / "out.csv"]
+    assert [openpsa(*lossy).returncode, openpsa(*lossy, "--allow-loss").returncode] == [1, 0]
+
+
+def test_named_tops_and_no_cut_sets():
+    (top,) = analyzed(LAPTOP, "--top", "no-power", "--no-cut-sets")["tops"]
+    assert top == {"name": "no-power", "probability": close(0.06), "method": "exact"}
+
+
+@pytest.mark.parametrize("jobs", [1, 2])
+def test_each_file_is_a_model_and_a_bad_one_stops_nothing(save, tmp_path, jobs):
+    save(BROKEN, "in/broken.yaml")
+    for name in ("laptop.xml", "laptop.csv"):
+        save((FIXTURES / name).read_bytes(), f"in/{name}")
+    save(LAPTOP.read_bytes(), "in/sub/laptop.yaml")
+    summary = analyzed("--each", tmp_path / "in", "-o", tmp_path / "out", "--jobs", jobs, exit_code=1)
+    assert [each["exit_code"] for each in summary["models"]] == [1, 0, 0, 0]
+    for name in ("laptop.xml.json", "laptop.csv.json", "sub/laptop.json"):
+        assert json.loads((tmp_path / "out" / name).read_text())["tops"][0]["probability"] == close(0.154)
