@@ -108,9 +108,8 @@ def test_sifting_rescues_a_bad_order(load, monkeypatch):
     pairs = ", ".join(f"{{and: [a{n}, b{n}]}}" for n in range(22))
     all_a, all_b = (", ".join(f"{letter}{n}" for n in range(22)) for letter in "ab")
     data = ", ".join(f"a{n}: 0.1, b{n}: 0.1" for n in range(22))
-    model = load(
-        f"gates: {{top: {{xor: [{{nor: [{all_a}]}}, {{or: [{pairs}]}}, {{and: [{all_b}]}}]}}}}\nbasic-events: {{{data}}}"
-    )
+    top = f"{{xor: [{{nor: [{all_a}]}}, {{or: [{pairs}]}}, {{and: [{all_b}]}}]}}"
+    model = load(f"gates: {{top: {top}}}\nbasic-events: {{{data}}}")
     expected = by_name(analyze(model).tops)
     monkeypatch.setattr(race.Orders, "candidates", lambda orders: [orders.as_written])
     monkeypatch.setattr(solver, "_EFFORTS", (float("inf"),))

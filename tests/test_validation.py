@@ -8,7 +8,7 @@ TOP = "gates: {top: {or: [a]}}\n"
 PAIR = "gates: {top: {and: [a, b]}}\nccf-groups:\n  pair: {members: [a, b], distribution: 0.1, "
 TREE = "initiating-events: {I: {event-tree: T}}\nevent-trees:\n  T:\n    functional-events: [F]\n    sequences: [S]\n"
 FORK = "{fork: {functional-event: F, paths: {x: %s}}}"
-RATE = "gates: {top: {or: [a]}}\nparameters: {r: {value: 0.1, unit: %s}, t: {value: 1, unit: years}}\nbasic-events: {a: %s}"
+RATE = TOP + "parameters: {r: {value: 0.1, unit: %s}, t: {value: 1, unit: years}}\nbasic-events: {a: %s}"
 
 ERRORS = [
     ("undefined-reference", 1, "gates: {top: {or: [a, c]}}" + DATA),

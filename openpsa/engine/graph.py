@@ -5,7 +5,7 @@ node: a disjunction is a negated conjunction of negations. A node's arguments al
 """
 
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from typing import NamedTuple
 
 FALSE, TRUE = 0, 1
@@ -20,19 +20,26 @@ class Graph:
         self.args: list[tuple[int, ...]] = [()]
         self.numbers: list[int] = [0]
         self._known: dict[tuple[int, ...], int] = {}
+        self._variables: dict[int, int] = {}
 
-    def _node(self, kind: int, args: Iterable[int], number: int = 0) -> int:
-        args = tuple(args)
-        fresh = 2 * len(self.kinds)
-        literal = self._known.setdefault((kind, number, *sorted(args)), fresh)
-        if literal == fresh:
-            self.kinds.append(kind)
-            self.args.append(args)
-            self.numbers.append(number)
+    def _append(self, kind: int, args: tuple[int, ...], number: int) -> int:
+        self.kinds.append(kind)
+        self.args.append(args)
+        self.numbers.append(number)
+        return 2 * len(self.kinds) - 2
+
+    def _node(self, kind: int, args: Collection[int], number: int = 0) -> int:
+        key = (kind, number, *sorted(args))
+        literal = self._known.get(key)
+        if literal is None:
+            literal = self._known[key] = self._append(kind, tuple(args), number)
         return literal
 
     def variable(self, index: int) -> int:
-        return self._node(VARIABLE, (), index)
+        literal = self._variables.get(index)
+        if literal is None:
+            literal = self._variables[index] = self._append(VARIABLE, (), index)
+        return literal
 
     def all_of(self, literals: Iterable[int]) -> int:
         args = dict.fromkeys(literals)

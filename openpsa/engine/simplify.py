@@ -58,6 +58,8 @@ def merge_like_gates(circuit: Circuit) -> Circuit:
         for literal in args[node]
         if not literal & 1 and kinds[literal >> 1] == AND and parents[literal >> 1] == 1
     }
+    if not absorbed:
+        return circuit
     for node in copy.nodes:
         if kinds[node] != AND:
             copy.keep(node)
