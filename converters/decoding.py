@@ -1,6 +1,7 @@
 """The one place where the bytes of a text file become text."""
 
 import codecs
+import re
 
 from openpsa.converters.context import Malformed, Reading
 from openpsa.findings import warning
@@ -12,6 +13,8 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+# Zeros, whole words of high bytes, or stretches of UTF-8: Windows-1252 would only garble these.
+_NOT_WESTERN = re.compile(rb"\0|[\x80-\xff]{4}|[\xc2\xc3][\x80-\xbf]|(?:[\x80-\x9f].){3}")
 _HINT = "Save the file as UTF-8, or name its encoding with --encoding."
 
 
@@ -33,7 +36,7 @@ def decode(data: bytes, reading: Reading) -> str:
     except UnicodeDecodeError as failure:
         source = reading.at(data.count(b"\n", 0, failure.start) + 1)
         text = data.decode("cp1252", errors="replace")
-        if stated or "\0" in text or "\ufffd" in text:
+        if stated or "\ufffd" in text or _NOT_WESTERN.search(data):
             raise Malformed("bad-encoding", f"this is not {stated or 'UTF-8'} text", source, _HINT) from None
         message = "the file is not UTF-8, and is read as Windows-1252; letters of other code pages will be wrong"
         reading.findings.append(warning("assumed-encoding", message, source, _HINT))

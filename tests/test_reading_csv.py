@@ -60,6 +60,9 @@ def test_a_code_page_is_never_guessed_in_silence(save):
     assert ("assumed-encoding", 2) in [(each.code, each.line) for each in findings_of(path)]
     assert read(path, encoding="cp1252").read_findings == ()
     assert read(path).basic_events[0].label == "Größe"
+    cyrillic = save("name,label\nb,Насос\n".encode("cp1251"), "model.csv")
+    assert errors_of(cyrillic) == [("bad-encoding", 2)]
+    assert read(cyrillic, encoding="cp1251").basic_events[0].label == "Насос"
 
 
 @pytest.mark.parametrize("tree", [TREE, TREE + "basic-events: {a: {label: Pump}, b: }"])

@@ -60,6 +60,10 @@ def test_malformed(save, text, code, line):
     assert errors_of(save(text)) == [(code, line)]
 
 
+def test_keywords_in_any_case(load):
+    assert load("gates: {top: a}\nrequirements: {top: Minor}").requirements[0].criticality == "minor"
+
+
 def test_an_unknown_key_suggests_the_nearest(save):
     assert "'basic-events'" in findings_of(save("gates: {top: a}\nbasic_events: {a: 0.1}"))[0].hint
 

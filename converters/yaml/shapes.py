@@ -62,9 +62,9 @@ def boolean(node: Yaml) -> bool:
 
 
 def choice(node: Yaml, choices: list[str] | tuple[str, ...], what: str) -> Any:
-    if text(node) not in choices:
-        refuse(f"'{text(node)}' is no {what}", node, did_you_mean(text(node), choices))
-    return text(node)
+    """A keyword in any case, as the schema spells it."""
+    found = next((each for each in choices if each.lower() == text(node).lower()), None)
+    return found or refuse(f"'{text(node)}' is no {what}", node, did_you_mean(text(node), choices))
 
 
 def items(node: Yaml | None) -> list[Yaml]:
@@ -127,7 +127,7 @@ def fields_of(node: Yaml, shape: str, reading: Reading | None = None) -> Fields:
             )
         else:
             if choices := allowed[key.text].get("enum"):
-                choice(value, choices, key.text)
+                value = Scalar(value.source, choice(value, choices, key.text), True)
             found[key.text] = value
             continue
         if reading is None:

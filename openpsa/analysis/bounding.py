@@ -14,8 +14,8 @@ from openpsa.engine.stack import run_with_stack_for
 from openpsa.engine.truncation import ORDERS, truncated_bounds
 
 _FIRST_BUDGET, _GROWTH = 50, 2
-_ROUNDS_WITHOUT_DEADLINE = 4
-_CLOSE_ENOUGH = 1 + 1e-6
+_ROUNDS_WITHOUT_DEADLINE = 3
+_CLOSE_ENOUGH = 1 + 1e-4
 
 
 def _circuit(job: Job, question: Question) -> Circuit:
