@@ -1,6 +1,6 @@
 """Runs the installed `openpsa` and `scram` side by side, and prints ratios and peak memory.
 
-Usage: python benchmarks/run.py [aralia] [pwr] [scaling] [bounds]
+Usage: python benchmarks/run.py [aralia] [importance] [pwr] [scaling] [bounds]
 """
 
 import json
@@ -41,11 +41,15 @@ def memory_ratio(work: str, ours: Cost, peer: Cost, most: float) -> Row:
     return row(work, shown(ours), shown(peer), ours.megabytes / peer.megabytes, most)
 
 
+def total_of(costs: list[Cost]) -> Cost:
+    return Cost(sum(cost.seconds for cost in costs), max(cost.megabytes for cost in costs))
+
+
 def aralia(scratch: Path) -> list[Row]:
     models = [path for path in sorted((CORPUS / "aralia").glob("*.xml")) if path.stem != "nus9601"]
     theirs = {path.stem: scram(path, scratch) for path in models}
     ours = {path.stem: analyze(path, "--no-cut-sets") for path in models}
-    total = Cost(sum(cost.seconds for cost in theirs.values()), max(cost.megabytes for cost in theirs.values()))
+    total = total_of(list(theirs.values()))
     each = ("--each", "--jobs", 1, "-o", scratch / "results")
     together = analyze(*models, *each, "--no-cut-sets")
     worst = max(ours, key=lambda name: ours[name].seconds - theirs[name].seconds)
@@ -75,6 +79,21 @@ def aralia(scratch: Path) -> list[Row]:
             "",
             "",
         ),
+    ]
+
+
+def importance(scratch: Path) -> list[Row]:
+    folder = CORPUS / "aralia"
+    expected = json.loads((folder / "expected.json").read_text())
+    small = [folder / name for name, values in expected.items() if values["cut_sets"] < 1_000_000]
+    options = ("--bdd", "--probability", "true", "--importance", "true", "-l", 100, "-o", scratch / "scram.xml")
+    theirs = [measure("scram", *options, path) for path in small]
+    each = ("--each", "--jobs", 1, "-o", scratch / "importance")
+    ours = measure("openpsa", "analyze", *small, *each, "--importance", "--max-cut-sets", "all", "--format", "xml")
+    plain = (*(path for path in folder.glob("*.xml") if path.stem != "nus9601"), *each, "--no-cut-sets")
+    return [
+        time_ratio(f"importance and every set of {len(small)} trees", ours, total_of(theirs), 1),
+        time_ratio("importance against probability", analyze(*plain, "--importance"), analyze(*plain), 3),
     ]
 
 
@@ -112,7 +131,7 @@ def bounds(scratch: Path) -> list[Row]:
 
 
 def main() -> None:
-    suites = {suite.__name__: suite for suite in (aralia, pwr, scaling, bounds)}
+    suites = {suite.__name__: suite for suite in (aralia, importance, pwr, scaling, bounds)}
     with tempfile.TemporaryDirectory() as scratch:
         rows = [each for name in sys.argv[1:] or suites for each in suites[name](Path(scratch))]
     print(tabulate(rows, ("Work", "openpsa", "Peer", "Figure", "Target", ""), "github", disable_numparse=True))

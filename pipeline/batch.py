@@ -6,8 +6,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from openpsa.analysis.analyze import UnknownName, analyze
+from openpsa.analysis.analyze import analyze
 from openpsa.analysis.results import Results
+from openpsa.analysis.settings import BadOption
 from openpsa.analysis.supervisor import Progress
 from openpsa.analysis.worker import Worker, WorkerFailed, ready
 from openpsa.converters import registry
@@ -103,7 +104,7 @@ def _analyze_one(item: Item, plan: Plan, progress: Progress | None = None) -> Do
             write_report(results, str(item.output), plan.format or "json", plan.dialect)
     except ModelError as failure:
         return Done(item, exit_codes.MODEL_AT_FAULT, failure.findings)
-    except (OSError, CallError, UnknownName) as failure:
+    except (OSError, CallError, BadOption) as failure:
         message = describe(failure) if isinstance(failure, OSError) else str(failure)
         return _failed(item, exit_codes.CALL_AT_FAULT, "cannot-run", message)
     except WorkerFailed as failure:

@@ -13,6 +13,18 @@ from openpsa.converters import read
 
 ROOT = Path(__file__).parents[1]
 FIXTURES = ROOT / "fixtures"
+EVERY_MEASURE = [
+    "--importance",
+    "--prime-implicants",
+    "--path-sets",
+    "--gates",
+    "--curves",
+    "--sil",
+    "--sensitivity=10",
+]
+EVERY_MEASURE += [
+    f"--method={each}" for each in ("rare-event", "mcub", "inclusion-exclusion", "sdp", "mocus", "gate-by-gate")
+]
 COMMAND = shutil.which("openpsa", path=sysconfig.get_path("scripts"))
 
 

@@ -23,6 +23,10 @@ def test_laptop(name):
         ("vote", {"top": (6e-10 - 8e-15 + 3e-20, 6)}),
         ("shared-supply", {"no-cooling": (1.0999e-3, 2)}),
         ("intervals", {"both": (0.25, 1), "either": (0.48, 2)}),
+        ("washing-machine", {"overflow": (1 - (1 - 1e-4) * (1 - 1e-5), 2)}),
+        ("two-of-three-sensors", {"no-reading": (3 * math.expm1(-0.1) ** 2 + 2 * math.expm1(-0.1) ** 3, 3)}),
+        ("recovery-block", {"wrong-or-no-result": (0.01 * (0.05 + 0.95 * 0.02) + 0.99 * 1e-3 * 0.02, 3)}),
+        ("three-version-programming", {"wrong-output": (1 - (1 - 1e-4) * (1 - 1e-6) * (1 - 3e-4 + 2e-6), 5)}),
         ("allocation", {"top": (0.05005**2, 1)}),
         (
             "hydraulics",

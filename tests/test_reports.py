@@ -6,7 +6,7 @@ import jsonschema
 import pytest
 import xmlschema
 from lxml import etree, html
-from support import FIXTURES, analyzed, openpsa
+from support import EVERY_MEASURE, FIXTURES, analyzed, openpsa
 
 from openpsa import schemas
 
@@ -28,7 +28,9 @@ def marked_up(save):
 
 
 @pytest.mark.parametrize("path", [FIXTURES / "hydraulics.yaml", FIXTURES / "loss-of-coolant.yaml", EVERY_ELEMENT])
-@pytest.mark.parametrize("options", [[], ["--no-cut-sets"], ["--time-limit", "1e-9"]])
+@pytest.mark.parametrize(
+    "options", [[], ["--no-cut-sets"], ["--time-limit", "1e-9"], EVERY_MEASURE, [*EVERY_MEASURE, "--no-cut-sets"]]
+)
 def test_reports_meet_their_schemas(tmp_path, path, options):
     openpsa("analyze", path, "-o", tmp_path / "r.xml", "-o", tmp_path / "r.json", "-o", tmp_path / "r.html", *options)
     xmlschema.validate(tmp_path / "r.xml", schemas.FOLDER / "report.xsd")
@@ -51,6 +53,28 @@ def test_every_result_is_in_every_format(save, format):
         group_frequency[:5],
     ):
         assert expected in output
+
+
+@pytest.mark.parametrize("format", [*FORMATS, "xml --dialect=scram"])
+def test_every_measure_is_in_every_format(save, format):
+    path = save("""
+mission-time: 1
+gates: {top: inner or not a and c or d, inner: a and b}
+basic-events: {a: 0.5, b: 0.25, c: 0.125, d: 0.0625}
+requirements: {top: {max-probability: 0.875}}
+""")
+    output = report(path, *format.split(), *EVERY_MEASURE, "--set", "d=0.03125")
+    birnbaum, prime, path_set, gate_by_gate, sensitivity, limit = (
+        "0.8125",
+        "0.0625",
+        "0.63574",
+        "0.20532",
+        "0.44140",
+        "0.875",
+    )
+    for expected in ("inner", "0.03125", birnbaum, prime, path_set, gate_by_gate, sensitivity, limit):
+        assert expected in output
+    assert all(word in output.lower() for word in ("pfh", "density", "single", "mocus"))
 
 
 @pytest.mark.parametrize("format", FORMATS)

@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given, settings
 from lxml import etree
 from strategies import flat_models
-from support import FIXTURES, by_name, close, openpsa, scram, scram_tops, sets_of
+from support import EVERY_MEASURE, FIXTURES, by_name, close, openpsa, scram, scram_tops, sets_of
 
 from openpsa import ModelError, analyze
 from openpsa.converters import read, write
@@ -149,7 +149,7 @@ def test_its_cut_sets_after_substitutions(scram_share, tmp_path, name):
     assert read(tmp_path / "model.yaml") == read(path)
 
 
-@pytest.mark.parametrize("options", [[], ["--no-cut-sets"], ["--limit-order", "1", "--cut-off", "1e-5"]])
+@pytest.mark.parametrize("options", [[], ["--no-cut-sets"], ["--limit-order", "1", "--cut-off", "1e-5"], EVERY_MEASURE])
 @pytest.mark.parametrize("name", ["hydraulics.yaml", "loss-of-coolant.yaml", "grammar/every-element.xml", None])
 def test_reports_in_its_dialect_meet_its_grammar(scram_share, save, name, options):
     path = FIXTURES / name if name else save("name: 1 model\ngates: {the top: {or: [Pump A, 227-1/2]}, t: true}")

@@ -1,23 +1,22 @@
 """The analysis of a model, from validation to results."""
 
+import math
 import time
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 
 from openpsa import model as ir
 from openpsa.analysis.logic import Refused
 from openpsa.analysis.outcomes import Interpreter, weighted_by_time
 from openpsa.analysis.plan import Planner
 from openpsa.analysis.results import AlignmentResult, PhaseResult, Results
-from openpsa.analysis.settings import Settings
-from openpsa.analysis.supervisor import answer
-from openpsa.findings import ModelError, did_you_mean, has_errors, in_report_order, warning
+from openpsa.analysis.settings import BadOption, Settings
+from openpsa.analysis.supervisor import Progress, answer
+from openpsa.analysis.top_measures import TopMeasures
+from openpsa.analysis.what_if import with_values
+from openpsa.findings import Finding, ModelError, did_you_mean, has_errors, in_report_order, warning
 from openpsa.model.symbols import Event
 from openpsa.validation import check
 from openpsa.validation.survey import Survey
-
-
-class UnknownName(ValueError):
-    """An option names something that the model lacks."""
 
 
 def analyze(
@@ -32,13 +31,25 @@ def analyze(
     limit_order: int | None = None,
     cut_off: float | None = None,
     keep_flags: bool = False,
+    importance: bool = False,
+    prime_implicants: bool = False,
+    path_sets: bool = False,
+    gates: bool = False,
+    methods: Iterable[str] = (),
+    depth: int = 3,
+    curves: bool = False,
+    time_points: int = 21,
+    sil: bool = False,
+    sensitivity: float | None = None,
+    overrides: Mapping[str, float] | None = None,
     time_limit: float | None = None,
     memory_limit: float | None = None,
     progress: Callable[[int, int], None] | None = None,
 ) -> Results:
     """Validate a model and analyse its top gates, or the gates named in `tops`, and its sequences.
 
-    `max_cut_sets=None` lists every cut set. Times are in hours, but `time_limit` in seconds; `memory_limit` is
+    `max_cut_sets=None` lists every cut set, and `overrides` gives names other values.
+    Times are in hours, but `time_limit` in seconds; `memory_limit` is
     in megabytes. With a limit or `progress` the work runs in another process. Raises `ModelError` for an
     invalid model.
     """
@@ -54,13 +65,39 @@ def analyze(
         limit_order=limit_order,
         cut_off=cut_off,
         keep_flags=keep_flags,
+        importance=importance,
+        prime_implicants=prime_implicants,
+        path_sets=path_sets,
+        gates=gates,
+        methods=(methods,) if isinstance(methods, str) else tuple(dict.fromkeys(methods)),
+        depth=depth,
+        curves=curves,
+        time_points=time_points,
+        sil=sil,
+        sensitivity=sensitivity,
+        overrides=dict(overrides or {}),
         time_limit=time_limit,
         memory_limit=memory_limit,
     )
+    return _analysis(survey, settings, started, progress)
+
+
+def _checked(survey: Survey) -> list[Finding]:
     findings = check(survey)
     if has_errors(findings):
         raise ModelError(findings)
-    planner = Planner(survey, _tops(survey, settings.tops), settings)
+    return findings
+
+
+def _analysis(survey: Survey, settings: Settings, started: float, progress: Progress | None) -> Results:
+    findings, model = _checked(survey), survey.model
+    features, top_names = _features(survey), [top.id for top in _tops(survey, settings.tops)]
+    if settings.overrides:
+        # What lies under a gate that is cut off is neither a top nor unused.
+        survey = Survey(with_values(survey.symbols, settings.overrides), settings.mission_time)
+        unused = [each for each in findings if each.code == "unused-element"]
+        findings = unused + [each for each in _checked(survey) if each.code != "unused-element"]
+    planner = Planner(survey, [survey.symbols.events.by_id[name] for name in top_names], settings)
     try:
         targets = planner.targets()
         by_phase = [[(phase, planner.targets(phase)) for phase in each.phases] for each in model.alignments]
@@ -73,6 +110,10 @@ def analyze(
     answers = answer(job, started, progress)
     interpreter = Interpreter(planner.logic, job, answers, model.source and model.source._replace(line=None))
     outcomes = interpreter.outcomes(targets)
+    measures = TopMeasures(survey.symbols, job, answers, started + (settings.time_limit or math.inf))
+    outcomes["tops"] = tuple(map(measures.completed, outcomes["tops"], targets.tops))
+    complete = not (measures.ran_out_of_time or any(each.stopped for each in answers.values()))
+    verdicts = measures.verdicts(outcomes["tops"], model.requirements, complete=complete)
     alignments = []
     for alignment, phases in zip(model.alignments, by_phase, strict=True):
         results = [
@@ -89,10 +130,11 @@ def analyze(
         name=model.name,
         settings=settings,
         alignments=tuple(alignments),
-        findings=tuple(in_report_order(findings + interpreter.findings)),
-        complete=not any(each.stopped for each in answers.values()),
+        findings=tuple(in_report_order(findings + interpreter.findings + measures.findings)),
+        requirements=verdicts,
+        complete=complete,
         events={variable.event.name: variable.event for variable in job.variables},
-        features=_features(survey),
+        features=features,
         inputs=model.inputs,
         **outcomes,
     )
@@ -103,13 +145,14 @@ def _tops(survey: Survey, names: tuple[str, ...]) -> list[Event]:
     gates = [symbol for symbol in events.by_id.values() if symbol.kind == "gate"]
     if not names:
         inputs = {each.target for each in survey.references if isinstance(each.use.owner, ir.Gate)}
-        return [gate for gate in gates if gate not in inputs]
+        required = {events.find(each.top, kind="gate") for each in survey.model.requirements}
+        return [gate for gate in gates if gate not in inputs or gate in required]
     chosen = []
     for name in names:
         symbol = events.find(name, kind="gate")
         if symbol is None or symbol.kind != "gate":
             hint = did_you_mean(name, [gate.id for gate in gates], "A private gate needs its path.")
-            raise UnknownName(f"the model has no gate '{name}'. {hint}")
+            raise BadOption(f"the model has no gate '{name}'. {hint}")
         chosen.append(symbol)
     return list(dict.fromkeys(chosen))
 

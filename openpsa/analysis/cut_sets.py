@@ -1,20 +1,22 @@
-"""Counts, approximations and the listing of minimal cut sets, from their diagram."""
+"""Counts, approximations and the listing of a family of sets, from its diagram."""
 
 import math
 import zlib
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import takewhile
+from itertools import chain, takewhile
 
 import numpy as np
 
+from openpsa.analysis.measures import SinglePoints
 from openpsa.analysis.results import Approximations, CutSet, CutSets
 from openpsa.analysis.settings import Settings
 from openpsa.analysis.variables import Variable
 from openpsa.engine.counting import counts_by_order, variables_in, weighted_sums
 from openpsa.engine.diagram import Diagram
-from openpsa.engine.listing import Ranking, all_sets, cost_of
+from openpsa.engine.flat import Ints
+from openpsa.engine.listing import Ranking, all_sets, cost_of, every_set
 
 LONGEST_SORTED = 20_000
 # A set whose probability is the cut-off must not fall below it by rounding.
@@ -30,16 +32,38 @@ class _Events:
 
     names: list[str]
     probabilities: list[float]
-    known: bool
+    negated: frozenset[int]
+    known: bool = True
 
     @cached_property
     def costs(self) -> list[int]:
         return [cost_of(p if self.known and not math.isnan(p) else 0.5) for p in self.probabilities]
 
-    def cut_set(self, positions: Iterable[int]) -> CutSet:
-        by_name = sorted(positions, key=self.names.__getitem__)
-        probability = math.prod(map(self.probabilities.__getitem__, by_name), start=1.0) if self.known else None
-        return CutSet(tuple(map(self.names.__getitem__, by_name)), probability)
+    @cached_property
+    def ranks(self) -> list[int]:
+        """Where each variable comes in the order of names."""
+        ranks: list[int] = np.argsort(self._by_name).tolist()
+        return ranks
+
+    @cached_property
+    def _by_name(self) -> list[int]:
+        return sorted(range(len(self.names)), key=self.names.__getitem__)
+
+    def of_positions(self, sets: Iterable[Iterable[int]]) -> Iterator[CutSet]:
+        return self.of_ranks(map(self.ranks.__getitem__, each) for each in sets)
+
+    def of_ranks(self, sets: Iterable[Iterable[int]]) -> Iterator[CutSet]:
+        name = [self.names[position] for position in self._by_name].__getitem__
+        chance = [self.probabilities[position] for position in self._by_name].__getitem__
+        negated, known = {self.ranks[position] for position in self.negated}, self.known
+        for each in sets:
+            ranks = sorted(each)
+            probability = math.prod(map(chance, ranks), start=1.0) if known else None
+            if negated:
+                parts = [tuple(name(rank) for rank in ranks if (rank in negated) == sign) for sign in (False, True)]
+                yield CutSet(parts[0], probability, parts[1])
+            else:
+                yield CutSet(tuple(map(name, ranks)), probability)
 
 
 @dataclass(frozen=True)
@@ -54,44 +78,77 @@ class _Stream:
 
     def __iter__(self) -> Iterator[CutSet]:
         events = self.events
+        if not self.cut_off and self.most_order == math.inf:
+            return events.of_ranks(chain.from_iterable(every_set(self.family, self.root, events.ranks)))
         most_cost = cost_of(self.cut_off) + len(events.names) + 1 if self.cut_off else math.inf
-        sets = map(events.cut_set, all_sets(self.family, self.root, events.costs, most_cost, self.most_order))
-        return (each for each in sets if _reaches(each, self.cut_off)) if self.cut_off else sets
+        sets = events.of_positions(all_sets(self.family, self.root, events.costs, most_cost, self.most_order))
+        return (each for each in sets if _reaches(each, self.cut_off))
 
 
 def _reaches(cut_set: CutSet, cut_off: float) -> bool:
     return (cut_set.probability or 0) >= cut_off * _CUT_OFF_SLACK
 
 
-def _rank(cut_set: CutSet) -> tuple[float, int, tuple[str, ...]]:
-    return -float(f"{cut_set.probability or 0:.12g}"), len(cut_set.events), cut_set.events
+def _rank(each: CutSet) -> tuple[float, int, tuple[str, ...], tuple[str, ...]]:
+    return -float(f"{each.probability or 0:.12g}"), len(each.events) + len(each.negated), each.events, each.negated
+
+
+def _rank_of_single(each: CutSet) -> tuple[float, tuple[str, ...]]:
+    return -np.nan_to_num(each.probability or 0), each.events
 
 
 class Summary:
-    def __init__(self, family: Diagram, variables: list[Variable], settings: Settings) -> None:
+    """Of the roots of one family, each named by its position. Over literals, the odd variables are negated."""
+
+    def __init__(
+        self, family: Diagram, variables: list[Variable], settings: Settings, *, over_literals: bool = False
+    ) -> None:
         self._family = family
         self._settings = settings
         own = [variables[number] for number in family.variables]
-        self._events = _Events([each.event.name for each in own], [each.chance.p for each in own], True)
-        self._by_order = counts_by_order(family)
+        negated = frozenset(
+            position for position, number in enumerate(family.variables) if over_literals and number & 1
+        )
+        self._events = _Events([each.event.name for each in own], [each.chance.p for each in own], negated)
+        self.by_order = counts_by_order(family)
         self._rankings: dict[tuple[bool, int | None], Ranking] = {}
+        self._used: dict[int, Ints] = {}
 
-    def of(self, position: int) -> tuple[CutSets, Approximations | None]:
-        """For one root of the diagram."""
-        root, by_order = self._family.roots[position], self._by_order[position]
-        used = variables_in(self._family, root)
-        events = self._events
-        if np.isnan(np.array(events.probabilities)[used]).any():
-            events = replace(events, known=False)
-        found = self._listing(root, events, CutSets(sum(by_order.values()), by_order, len(used), (), 0))
-        return found, self._approximations(position) if events.known else None
+    def count(self, position: int) -> int:
+        return sum(self.by_order[position].values())
+
+    def order(self, position: int) -> int | None:
+        return min(self.by_order[position], default=None)
+
+    def _events_of(self, position: int) -> tuple[_Events, int]:
+        """And how many of them occur in this root's sets."""
+        if position not in self._used:
+            self._used[position] = variables_in(self._family, self._family.roots[position])
+        used, events = self._used[position], self._events
+        lacks_data = np.isnan(np.array(events.probabilities)[used]).any()
+        return replace(events, known=False) if lacks_data else events, len({events.names[each] for each in used})
+
+    def listing(self, position: int) -> CutSets:
+        events, used = self._events_of(position)
+        counted = CutSets(self.count(position), self.by_order[position], used, (), 0)
+        return self._listing(self._family.roots[position], events, counted)
+
+    def single_points(self, position: int) -> SinglePoints | None:
+        if 1 not in self.by_order[position]:
+            return None
+        alone = sorted(_Stream(self._family, self._family.roots[position], self._events, 1, 0), key=_rank_of_single)
+        total = 0.0
+        for each in alone:
+            total += (1 - total) * (each.probability or 0)
+        return SinglePoints(tuple(each.events[0] for each in alone), None if math.isnan(total) else total)
 
     def _most_probable(self, root: int, events: _Events, most: int, most_order: int | None) -> Iterator[CutSet]:
         if (events.known, most_order) not in self._rankings:
             # Among equally probable sets the shorter wins, then a number that only the names decide.
-            ties = [2**34 + zlib.crc32(name.encode(errors="replace")) % 2**26 for name in events.names]
+            signed = (f"{name}{'-' * (n in events.negated)}" for n, name in enumerate(events.names))
+            ties = [2**34 + zlib.crc32(name.encode(errors="replace")) % 2**26 for name in signed]
             self._rankings[events.known, most_order] = Ranking(self._family, events.costs, ties, most_order)
-        return map(events.cut_set, self._rankings[events.known, most_order].cheapest(root, most))
+        return events.of_positions(self._rankings[events.known, most_order].cheapest(root, most))
 
     def _listing(self, root: int, events: _Events, counted: CutSets) -> CutSets:
         most, limit = self._settings.max_cut_sets, self._settings.limit_order
@@ -125,7 +182,9 @@ class Summary:
         ).tolist()
         return sums
 
-    def _approximations(self, position: int) -> Approximations:
+    def approximations(self, position: int) -> Approximations | None:
+        if not self._events_of(position)[0].known:
+            return None
         sums = self._power_sums[position]
         rare_event = math.inf if math.isnan(sums[0]) else sums[0]
         if rare_event > _CERTAIN_SUM:

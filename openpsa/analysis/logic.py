@@ -48,9 +48,9 @@ class _Cache:
 class Logic:
     """`ordered` holds the literals that stand for a priority-AND."""
 
-    def __init__(self, symbols: Symbols, *, data_depends_on_path: bool) -> None:
+    def __init__(self, symbols: Symbols, *, data_depends_on_path: bool, graph: Graph | None = None) -> None:
         self.symbols = symbols
-        self.graph = Graph()
+        self.graph = graph or Graph()
         self.variables = Variables(symbols)
         self.ordered: set[int] = set()
         self._data_depends_on_path = data_depends_on_path

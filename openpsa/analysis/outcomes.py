@@ -7,13 +7,14 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from openpsa.analysis.logic import Logic
+from openpsa.analysis.measures import MethodResult, by_swing
 from openpsa.analysis.plan import Sum, Target, Targets
 from openpsa.analysis.questions import Answers, Job, Question
 from openpsa.analysis.results import Outcome, PhaseResult
 from openpsa.engine.graph import XOR
 from openpsa.findings import Finding, Source, error, name_some, warning
 
-KINDS = ("tops", "sequences", "consequences", "consequence_groups")
+KINDS = ("tops", "gates", "sequences", "consequences", "consequence_groups")
 _METHODS = ("exact", "upper-bound", "approximation")
 _ORDERED = "A priority-AND is analysed as AND, which ignores the order of failures"
 
@@ -156,15 +157,33 @@ class Interpreter:
         if problem := self._problem(target, question):
             self.findings.append(problem)
             return replace(outcome, notes=(*notes, f"No cut sets: {problem.message}."))
-        if answer.cut_sets is None:
+        measures = dict(answer.measures)
+        if not answer.has_details:
+            missing = "the cut sets" if self.job.settings.cut_sets and "cut_sets" not in measures else "all measures"
             if outcome.bounds is None:
-                self._limit_reached(str(answer.stopped), f"the cut sets of '{target.name}'", target.name)
-            return replace(outcome, notes=(*notes, f"No cut sets: the {answer.stopped} limit was reached."))
-        if question.flags and self.job.flags_below([question.root]):
+                self._limit_reached(str(answer.stopped), f"{missing} of '{target.name}'", target.name)
+            notes.append(f"The {answer.stopped} limit was reached before {missing} could be found.")
+        if measures and question.flags and self.job.flags_below([question.root]):
             notes.append("Events of probability 0 or 1 are treated as flags, and appear in no cut set.")
-        if target.probability and any(factor != 1 for factor, _ in target.probability.terms):
-            notes.append("The probabilities of the cut sets leave out the collected expressions.")
-        return replace(outcome, cut_sets=answer.cut_sets, approximations=answer.approximations, notes=tuple(notes))
+        if answer.unranked_flags:
+            notes.append("The flags have no importance here; --keep-flags gives it.")
+        terms = target.probability.terms if target.probability else ()
+        if measures and any(factor != 1 for factor, _ in terms):
+            notes.append("Cut sets and other measures are those of the formulas, without the collected expressions.")
+        if "sensitivity" in measures:
+            measures["sensitivity"] = by_swing(measures["sensitivity"])
+        if "methods" in measures:
+            measures["methods"] = {name: each.beside(answer.probability) for name, each in measures["methods"].items()}
+            self._report_refusals(target, measures["methods"])
+        return replace(outcome, notes=tuple(notes), **measures)
+
+    def _report_refusals(self, target: Target, methods: dict[str, MethodResult]) -> None:
+        for name, result in methods.items():
+            if result.refused:
+                message = f"the method {name} is refused for '{target.name}': {result.refused}"
+                self.findings.append(
+                    warning("not-evaluated", message, self.source, "Use the exact value.", target.name)
+                )
 
 
 def weighted_by_time(phases: list[PhaseResult]) -> dict[str, Any]:
@@ -189,14 +208,16 @@ def _weighted(shares: list[tuple[float, Outcome]]) -> Outcome:
     lower, upper = (
         total([each.bounds[side] if each.bounds else each.probability for each in outcomes]) for side in (0, 1)
     )
-    return replace(
-        outcomes[0],
+    first = outcomes[0]
+    return Outcome(
+        name=first.name,
+        label=first.label,
+        initiating_event=first.initiating_event,
+        frequency_unit=first.frequency_unit,
         probability=probability,
         method=_weakest(each.method for each in outcomes),
         bounds=(lower, upper) if probability is None and lower is not None and upper is not None else None,
         frequency=total([each.frequency for each in outcomes]),
-        approximations=None,
-        cut_sets=None,
         refused=next((each.refused for each in outcomes if each.refused), None),
         notes=tuple(dict.fromkeys(note for each in outcomes if each.method != "exact" for note in each.notes)),
     )

@@ -29,7 +29,7 @@ class Sum:
 
 @dataclass(frozen=True, slots=True)
 class Target:
-    """`sets` is the question whose cut sets are this target's."""
+    """`sets` is the question whose cut sets and other details are this target's."""
 
     name: str
     label: str
@@ -43,6 +43,7 @@ class Target:
 @dataclass(slots=True)
 class Targets:
     tops: list[Target] = field(default_factory=list)
+    gates: list[Target] = field(default_factory=list)
     sequences: list[Target] = field(default_factory=list)
     consequences: list[Target] = field(default_factory=list)
     consequence_groups: list[Target] = field(default_factory=list)
@@ -63,6 +64,7 @@ class Planner:
         self._symbols = survey.symbols
         self._settings = settings
         self._tops = tops
+        self._required = {self._symbols.events.find(each.top, kind="gate") for each in self._model.requirements}
         # Plant models switch logic on and off with events of probability 0 and 1; plain fault trees do not.
         self._has_flags = bool(self._model.event_trees) and not settings.keep_flags
         owners = [use.owner for use in survey.all(ir.InitiatingEventTest)]
@@ -83,6 +85,10 @@ class Planner:
         start, _ = self._walker.execute(phase.instructions if phase else (), Path(Context(Situation(hours))))
         self._reaches = {}
         found = Targets(tops=[self._top(top, start) for top in self._tops])
+        for gate in self._symbols.events.by_id.values() if self._settings.gates else ():
+            if gate.kind == "gate":
+                value = self._asked(self._sum([self._collected(gate, start)]), id(phase))
+                found.gates.append(Target(gate.id, gate.element.label, value))
         for initiator in self._model.initiating_events:
             reach = run(self._reach(initiator, start))
             for name, arrivals in reach.given.items():
@@ -94,12 +100,15 @@ class Planner:
             found.consequence_groups.append(self._consequence(group, self._members(group.name), id(phase)))
         return found
 
-    def _top(self, top: Event, start: Path) -> Target:
+    def _collected(self, gate: Event, start: Path) -> Path:
         try:
-            path = self._walker.collect(start, self.logic.event(top, start.context))
+            return self._walker.collect(start, self.logic.event(gate, start.context))
         except Refused as reason:
-            path = replace(start, problem=reason.finding)
-        probability, sets = self._with_sets([path], group=object())
+            return replace(start, problem=reason.finding)
+
+    def _top(self, top: Event, start: Path) -> Target:
+        paths = [self._collected(top, start)]
+        probability, sets = self._with_sets(paths, group=object(), needs_order=top in self._required)
         return Target(top.id, top.element.label, probability, sets=sets)
 
     def _sequence(self, initiator: str, name: str, reach: _Reach, phase: int) -> Target:
@@ -215,12 +224,15 @@ class Planner:
         self._groups[group].update((question, None) for _, question in value.terms)
         return value
 
-    def _with_sets(self, paths: list[Path], *, group: Hashable) -> tuple[Sum, Question | None]:
+    def _with_sets(
+        self, paths: list[Path], *, group: Hashable, needs_order: bool = False
+    ) -> tuple[Sum, Question | None]:
         value = self._sum(paths)
-        if not (self._settings.cut_sets and value.terms and any(path.formula is not None for path in paths)):
+        wanted = self._settings.wants_details or needs_order
+        if not (wanted and value.terms and any(path.formula is not None for path in paths)):
             return self._asked(value, group), None
         root = self.logic.graph.any_of(question.root for _, question in value.terms)
-        sets = Question(root, True, self._has_flags, value.terms[0][1].rewrites)
+        sets = Question(root, True, self._has_flags, value.terms[0][1].rewrites, needs_order)
         if len(value.terms) == 1:
             value = Sum(((value.terms[0][0], sets),))
         self._groups[group][sets] = None

@@ -1,23 +1,24 @@
 """What the engine is asked, and what it answers. These values cross between processes."""
 
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from openpsa.analysis.results import Approximations, CutSets
 from openpsa.analysis.settings import Settings
 from openpsa.analysis.substitutions import Rewrite
 from openpsa.analysis.variables import Variable
+from openpsa.engine.diagram import Diagram
 from openpsa.engine.graph import Graph
 from openpsa.engine.intervals import Bounds
 
 
 class Question(NamedTuple):
-    """With `flags`, cut sets take events of probability 0 or 1 as constants."""
+    """A `detailed` one wants more than a probability; with `flags`, that takes events at 0 or 1 as constants."""
 
     root: int
-    cut_sets: bool = False
+    detailed: bool = False
     flags: bool = False
     rewrites: tuple[Rewrite, ...] = ()
+    needs_order: bool = False
 
 
 @dataclass(frozen=True, slots=True)
@@ -34,18 +35,26 @@ class Job:
         return [variable.chance for variable in self.variables]
 
     def flags_below(self, roots: list[int]) -> dict[int, bool]:
-        below = ((number, self.variables[number].chance) for number in self.graph.variables_below(roots))
-        return {number: chance.q == 0 for number, chance in below if chance.p == 0 or chance.q == 0}
+        """The variables at 0 or 1, unless other times or parameters could move them."""
+        below = ((number, self.variables[number]) for number in self.graph.variables_below(roots))
+        steady = (each for each in below if each[1].is_fixed or not self.settings.varies_data)
+        return {number: variable.chance.q == 0 for number, variable in steady if 0 in variable.chance}
 
 
 @dataclass(slots=True)
 class Answer:
-    """`probability` is NaN where data is missing. `stopped` names the limit that left the rest undone."""
+    """`probability` is NaN where data is missing. `stopped` names the limit that left the rest undone.
+
+    `constant` is the value of a root that has only one, and `measures` holds fields of the outcome.
+    """
 
     probability: float | None = None
     rewritten: bool = False
-    cut_sets: CutSets | None = None
-    approximations: Approximations | None = None
+    constant: bool | None = None
+    measures: dict[str, Any] = field(default_factory=dict)
+    diagram: Diagram | None = None
+    unranked_flags: bool = False
+    has_details: bool = False
     bounds: Bounds | None = None
     stopped: str | None = None
     refused: str | None = None
@@ -55,7 +64,7 @@ class Answer:
         return self.probability is None and not self.refused
 
     def is_open(self, question: Question) -> bool:
-        missing = self.probability is None or (question.cut_sets and self.cut_sets is None)
+        missing = self.probability is None or (question.detailed and not self.has_details)
         return missing and not (self.stopped or self.refused)
 
 
@@ -74,4 +83,7 @@ class Answers(dict[Question, Answer]):
     def record(self, update: Update) -> None:
         for question, fields in zip(update.questions, update.fields, strict=False):
             for name, value in fields.items():
-                setattr(self[question], name, value)
+                if name in Answer.__slots__:
+                    setattr(self[question], name, value)
+                else:
+                    self[question].measures[name] = value

@@ -2,7 +2,9 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
+from openpsa.analysis.measures import Importance, MethodResult, Sensitivity, SinglePoints, TimeMeasures, Verdict
 from openpsa.analysis.settings import Settings
 from openpsa.findings import Finding
 from openpsa.model import InputFile
@@ -24,10 +26,12 @@ class EventInfo:
     common_cause: CommonCause | None = None
 
 
-@dataclass(frozen=True, slots=True)
-class CutSet:
+class CutSet(NamedTuple):
+    """Also a path set, with the probability that none of its events occurs, or a prime implicant."""
+
     events: tuple[str, ...]
     probability: float | None
+    negated: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, slots=True)
@@ -61,7 +65,8 @@ class Outcome:
     """The result for a top gate, a sequence or a consequence.
 
     `method` is `exact`, `upper-bound` or `approximation`. Without a probability, `refused` says why, and
-    `bounds` holds a proven lower and upper bound if a limit was the reason.
+    `bounds` holds a proven lower and upper bound if a limit was the reason. `never` says that it has no
+    cut set, and so no order.
     """
 
     name: str
@@ -74,6 +79,16 @@ class Outcome:
     frequency_unit: str | None = None
     approximations: Approximations | None = None
     cut_sets: CutSets | None = None
+    order: int | None = None
+    never: bool = False
+    single_points: SinglePoints | None = None
+    prime_implicants: CutSets | None = None
+    path_sets: CutSets | None = None
+    importance: Mapping[str, Importance] | None = None
+    group_importance: Mapping[str, Importance] | None = None
+    methods: Mapping[str, MethodResult] | None = None
+    sensitivity: tuple[Sensitivity, ...] | None = None
+    time: TimeMeasures | None = None
     refused: str | None = None
     notes: tuple[str, ...] = ()
 
@@ -81,6 +96,7 @@ class Outcome:
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Outcomes:
     tops: tuple[Outcome, ...] = ()
+    gates: tuple[Outcome, ...] = ()
     sequences: tuple[Outcome, ...] = ()
     consequences: tuple[Outcome, ...] = ()
     consequence_groups: tuple[Outcome, ...] = ()
@@ -111,6 +127,7 @@ class Results(Outcomes):
     name: str
     settings: Settings
     alignments: tuple[AlignmentResult, ...] = ()
+    requirements: tuple[Verdict, ...] = ()
     findings: tuple[Finding, ...] = ()
     complete: bool = True
     events: Mapping[str, EventInfo] = field(default_factory=dict, repr=False)

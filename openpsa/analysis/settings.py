@@ -1,8 +1,14 @@
 """The options of an analysis."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 
 ENGINES = ("auto", "dd", "oxidd")
+METHODS = ("rare-event", "mcub", "inclusion-exclusion", "sdp", "mocus", "gate-by-gate")
+
+
+class BadOption(ValueError):
+    """An option does not fit the model."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -16,10 +22,34 @@ class Settings:
     limit_order: int | None = None
     cut_off: float | None = None
     keep_flags: bool = False
+    importance: bool = False
+    prime_implicants: bool = False
+    path_sets: bool = False
+    gates: bool = False
+    methods: tuple[str, ...] = ()
+    depth: int = 3
+    curves: bool = False
+    time_points: int = 21
+    sil: bool = False
+    sensitivity: float | None = None
+    overrides: Mapping[str, float] = field(default_factory=dict)
     time_limit: float | None = None
     memory_limit: float | None = None
 
+    @property
+    def varies_data(self) -> bool:
+        return bool(self.curves or self.sil or self.sensitivity)
+
+    @property
+    def wants_details(self) -> bool:
+        sets = self.cut_sets or self.prime_implicants or self.path_sets
+        return bool(sets or self.importance or self.methods or self.varies_data)
+
     def __post_init__(self) -> None:
+        if not set(self.methods) <= set(METHODS):
+            raise ValueError(f"methods must be among {', '.join(METHODS)}")
+        if self.depth < 1 or self.time_points < 2 or not (self.sensitivity is None or self.sensitivity > 1):
+            raise ValueError("depth must be at least 1, time_points at least 2, and sensitivity above 1")
         if self.engine not in ENGINES:
             raise ValueError(f"engine must be one of {', '.join(ENGINES)}, not {self.engine!r}")
         for name in ("max_cut_sets", "limit_order", "cut_off"):

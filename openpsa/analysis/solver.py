@@ -1,19 +1,20 @@
-"""Answers the questions of a job exactly: first every probability, easy ones first, then the cut sets."""
+"""Answers the questions of a job exactly: first every probability, easy ones first, then the details."""
 
 import math
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
 
-from openpsa.analysis.cut_sets import Summary
+from openpsa.analysis.details import Details
 from openpsa.analysis.questions import Job, Question, Update
 from openpsa.analysis.substitutions import MOST_REWRITTEN, mentioned, rewritten
 from openpsa.engine.compile import Compiled, compile_circuit
 from openpsa.engine.counting import counts_by_order
 from openpsa.engine.diagram import Diagram, assemble
-from openpsa.engine.families import minimal_cut_sets
-from openpsa.engine.graph import Circuit
-from openpsa.engine.listing import all_sets
+from openpsa.engine.families import Families
+from openpsa.engine.graph import TRUE, Circuit
+from openpsa.engine.listing import every_set
 from openpsa.engine.manager import Full
 from openpsa.engine.probability import root_probabilities
 from openpsa.engine.race import Limits, OverBudget
@@ -22,6 +23,7 @@ from openpsa.engine.stack import run_with_stack_for
 
 Group = tuple[Question, ...]
 _EFFORTS = (2**19, 2**23, math.inf)
+_EFFORT_FOR_FLAGS = 2**17
 _AGREEMENT = 1e-9
 
 
@@ -53,8 +55,8 @@ class _Solver:
         self._ready.sort(key=lambda solved: solved.compiled[0].size, reverse=True)
         while self._ready:
             solved = self._ready.pop()
-            self._attempt(solved.group, partial(self._cut_sets, solved))
-        self._easy_first(self._unfolded, self._unfolded_cut_sets)
+            self._attempt(solved.group, partial(self._details, solved))
+        self._easy_first(self._unfolded, self._unfolded_details)
 
     def _easy_first(self, groups: list[Group], work: Callable[[Group, Limits], None]) -> None:
         """A group that explodes must not keep the others waiting until the time is up."""
@@ -93,9 +95,11 @@ class _Solver:
             return
         compiled = self._compile(fold_constants(circuit, flags) if flags else circuit, limits)
         self._report_probabilities(group, compiled)
-        if any(question.cut_sets and not question.flags for question in group) and flags:
-            self._unfolded.append(tuple(question for question in group if question.cut_sets))
-        elif any(question.cut_sets for question in group):
+        if not flags:
+            self._report_constants(group, compiled[0])
+        if any(question.detailed and not question.flags for question in group) and flags:
+            self._unfolded.append(tuple(question for question in group if question.detailed))
+        elif any(question.detailed for question in group):
             self._ready.append(_Solved(group, compiled))
 
     def _report_probabilities(self, group: Group, compiled: list[Compiled], **fields: object) -> None:
@@ -106,28 +110,51 @@ class _Solver:
                     self._tell((question,), disagreement=f"the probabilities are {ours!r} and {theirs!r}")
         self._report(Update(group, tuple({"probability": probability, **fields} for probability in found)))
 
-    def _unfolded_cut_sets(self, group: Group, limits: Limits) -> None:
+    def _unfolded_details(self, group: Group, limits: Limits) -> None:
         circuit = Circuit(self._job.graph, tuple(question.root for question in group))
-        self._cut_sets(_Solved(group, self._compile(circuit, limits)))
+        compiled = self._compile(circuit, limits)
+        self._report_constants(group, compiled[0])
+        self._details(_Solved(group, compiled))
 
-    def _cut_sets(self, solved: _Solved) -> None:
-        family, *checks = (minimal_cut_sets(each, self._most_nodes) for each in solved.compiled)
-        summary = Summary(family, self._job.variables, self._job.settings)
-        other_counts = [counts_by_order(check) for check in checks]
+    def _families(self, compiled: Compiled) -> Families:
+        return Families(compiled, self._engines[0], self._most_nodes)
+
+    def _details(self, solved: _Solved) -> None:
+        families, *checks = map(self._families, solved.compiled)
+        details = Details(self._job, families, partial(self._with_flags, solved.group, families))
+        other_counts = [counts_by_order(check.cut_sets()) for check in checks if self._job.settings.cut_sets]
         for position, question in enumerate(solved.group):
-            if question.cut_sets:
-                sets, approximations = summary.of(position)
-                if any(counts[position] != sets.by_order for counts in other_counts):
+            if question.detailed:
+                if any(counts[position] != details.summary.by_order[position] for counts in other_counts):
                     self._tell((question,), disagreement="the counts of cut sets differ")
-                self._tell((question,), cut_sets=sets, approximations=approximations)
+                for fields in details.of(position, question):
+                    self._tell((question,), **fields)
+                self._tell((question,), has_details=True)
+
+    def _with_flags(self, group: Group, families: Families) -> Families | None:
+        """An event at 0 or 1 still has an importance, so the folding is undone where that is cheap."""
+        roots = [question.root for question in group]
+        if not (any(question.flags for question in group) and self._job.flags_below(roots)):
+            return families
+        with suppress(OverBudget, Full):
+            if not group[0].rewrites:
+                limits = Limits(self._most_nodes, _EFFORT_FOR_FLAGS)
+                return self._families(compile_circuit(Circuit(self._job.graph, tuple(roots)), self._engines[0], limits))
+        return None
+
+    def _report_constants(self, group: Group, compiled: Compiled) -> None:
+        outermost = compiled.parts[-1]
+        for question, root in zip(group, (outermost.bdd or outermost.module).roots, strict=True):
+            if root <= TRUE:
+                self._tell((question,), constant=root == TRUE)
 
     def _rewrite(self, question: Question, flags: dict[int, bool], limits: Limits) -> None:
         graph = self._job.graph
         kept = mentioned(graph, question.rewrites)
         folded = {number: value for number, value in flags.items() if number not in kept}
-        is_folded = question.flags or not question.cut_sets
+        is_folded = question.flags or not question.detailed
         compiled = self._compile(fold_constants(Circuit(graph, (question.root,)), folded if is_folded else {}), limits)
-        family = minimal_cut_sets(compiled[0], self._most_nodes)
+        family = self._families(compiled[0]).cut_sets()
         count = sum(counts_by_order(family)[0].values())
         if count > MOST_REWRITTEN:
             reason = f"substitutions with a source rewrite cut sets one by one, and there are over {MOST_REWRITTEN:,}"
@@ -137,13 +164,12 @@ class _Solver:
         if circuit is not None:
             compiled = self._compile(circuit, limits)
         self._report_probabilities((question,), compiled, rewritten=circuit is not None)
-        if question.cut_sets:
+        if question.detailed:
             self._ready.append(_Solved((question,), compiled))
 
 
 def _sets_of(family: Diagram) -> list[set[int]]:
-    sets = all_sets(family, family.roots[0], [0] * len(family.variables), math.inf, math.inf)
-    return [{family.variables[position] for position in positions} for positions in sets]
+    return [set(each) for batch in every_set(family, family.roots[0], family.variables) for each in batch]
 
 
 def _parts(group: Group) -> list[Group]:

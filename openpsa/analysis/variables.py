@@ -18,18 +18,22 @@ _UNKNOWN = Chance(math.nan, math.nan)
 
 @dataclass(frozen=True, slots=True)
 class Variable:
-    """An event with one probability. That is NaN without data, or for the reason that `problem` gives."""
+    """An event with one probability. That is NaN without data, or for the reason that `problem` gives.
+
+    A fixed one has a plain number, which no time or parameter changes.
+    """
 
     event: EventInfo
     chance: Chance
     problem: Finding | None = None
+    is_fixed: bool = False
 
 
 class Variables:
     def __init__(self, symbols: Symbols) -> None:
         self._symbols = symbols
         self._numbers: dict[Hashable, int] = {}
-        self._taken_names = set(symbols.events.by_id) if symbols.group_of else set()
+        self._taken_names: set[str] = set()
         self._common_causes: dict[Hashable, EventInfo] = {}
         self.table: list[Variable] = []
 
@@ -42,12 +46,13 @@ class Variables:
             chance, problem = values.event(event) or _UNKNOWN, None
         except NoValue as reason:
             chance, problem = _UNKNOWN, reason.finding
-        return [self._number(EventInfo(event.id, event.element.label), chance, problem)]
+        is_fixed = isinstance(event.element, ir.BasicEvent) and isinstance(event.element.expression, ir.Number)
+        return [self._number(EventInfo(event.id, event.element.label), chance, problem, is_fixed=is_fixed)]
 
-    def _number(self, event: EventInfo, chance: Chance, problem: Finding | None) -> int:
+    def _number(self, event: EventInfo, chance: Chance, problem: Finding | None, *, is_fixed: bool = False) -> int:
         number = self._numbers.setdefault((event.name, chance, problem), len(self.table))
         if number == len(self.table):
-            self.table.append(Variable(event, chance, problem))
+            self.table.append(Variable(event, chance, problem, is_fixed))
         return number
 
     def _of_member(self, event: Event, symbol: Symbol[ir.CcfGroup], values: Values) -> list[int]:
@@ -66,7 +71,7 @@ class Variables:
         if (symbol, positions) not in self._common_causes:
             ids = tuple(members[position].id for position in positions)
             name = f"[{', '.join(ids)}]"
-            while name in self._taken_names:
+            while name in self._taken_names or name in self._symbols.events.by_id:
                 name += "'"
             self._taken_names.add(name)
             label = f"{'Common-cause' if len(ids) > 1 else 'Independent'} failure in group {symbol.id}"

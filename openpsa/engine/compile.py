@@ -4,15 +4,15 @@ from typing import NamedTuple
 
 from openpsa.engine.build import Build
 from openpsa.engine.flat import Flat
-from openpsa.engine.graph import AND, VARIABLE, Circuit, Graph
+from openpsa.engine.graph import AND, TRUE, VARIABLE, Circuit, Graph
 from openpsa.engine.manager import Manager, new_manager
 from openpsa.engine.modules import Module, modules, split_independent_arguments
 from openpsa.engine.orders import Orders
 from openpsa.engine.race import Limits, race
-from openpsa.engine.simplify import simplify
+from openpsa.engine.simplify import fold_nodes, simplify
 
 # With so few leaves every order is good enough, and all such modules can share one manager.
-_FEW_LEAVES = 10
+_FEW_LEAVES, _FEW_GATES = 10, 200
 _SHARED_CAPACITY = 2**18
 
 
@@ -41,25 +41,41 @@ class Compiled(NamedTuple):
 
 
 def compile_circuit(circuit: Circuit, engine: str, limits: Limits) -> Compiled:
-    circuit = split_independent_arguments(simplify(circuit))
+    """No inner module of the result is constant, which the families of sets rely on."""
+    while True:
+        circuit = split_independent_arguments(simplify(circuit))
+        parts, constants = _parts(circuit, engine, limits)
+        if not constants:
+            return Compiled(circuit.graph, parts)
+        circuit = fold_nodes(circuit, constants)
+
+
+def _parts(circuit: Circuit, engine: str, limits: Limits) -> tuple[list[Part], dict[int, bool]]:
+    """The parts are incomplete if some inner modules turn out to be constant."""
     graph = circuit.graph
     shared: Manager | None = None
     parts = []
+    constants: dict[int, bool] = {}
     found = modules(circuit)
     for module in found:
-        is_conjunction = module is not found[-1] and len(module.gates) == 1 and graph.kinds[module.gates[0]] == AND
-        if is_conjunction or not module.gates:
-            parts.append(Part(module, module.leaves, None))
-        elif len(module.leaves) > _FEW_LEAVES or len(module.gates) > 200:
-            parts.append(Part(module, *race(graph, module, engine, limits)))
-        else:
+        is_inner = module is not found[-1]
+        if not module.gates or (is_inner and len(module.gates) == 1 and graph.kinds[module.gates[0]] == AND):
+            part = Part(module, module.leaves, None)
+        elif len(module.leaves) <= _FEW_LEAVES and len(module.gates) <= _FEW_GATES:
             shared = shared or new_manager(engine, _FEW_LEAVES, _SHARED_CAPACITY)
             build = Build(shared, graph, module, Orders(graph, module).as_written())
             for _ in build.gates():
                 pass
-            parts.append(Part(module, *build.export()))
+            part = Part(module, *build.export())
             shared = _with_room(shared)
-    return Compiled(graph, parts)
+        elif constants:
+            continue
+        else:
+            part = Part(module, *race(graph, module, engine, limits))
+        parts.append(part)
+        if is_inner and part.bdd is not None and part.bdd.roots[0] <= TRUE:
+            constants[module.gates[-1]] = part.bdd.roots[0] == TRUE
+    return parts, constants
 
 
 def _with_room(manager: Manager) -> Manager | None:

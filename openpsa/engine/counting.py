@@ -57,3 +57,18 @@ def variables_in(family: Diagram, root: int) -> Ints:
         joined = chosen & inhabited[condition] & inhabited[high]
         reached[low[chosen]] = reached[condition[joined]] = reached[high[joined]] = True
     return np.flatnonzero(reached[2 : 2 * len(family.variables) + 2 : 2]).astype(np.int32)
+
+
+def occurrences(family: Diagram, root: int) -> list[int]:
+    """For each variable, how many sets of this root hold it."""
+    variables = slice(2, 2 * len(family.variables) + 2, 2)
+    fits = weighted_sums(family, np.ones(len(family.variables))).max() < 2**53
+    below, above = np.zeros((2, 2 * len(family)), dtype=np.float64 if fits else object)
+    below[BASE] = below[variables] = above[root] = 1
+    for nodes, condition, high, low in family.by_layer():
+        below[2 * nodes.start : 2 * nodes.stop : 2] = below[condition] * below[high] + below[low]
+    for nodes, condition, high, low in reversed(list(family.by_layer())):
+        ways = above[2 * nodes.start : 2 * nodes.stop : 2].copy()
+        for edges, beside in ((low, 1), (high, below[condition]), (condition, below[high])):
+            np.add.at(above, edges, ways * beside)
+    return [int(count) for count in above[variables]]

@@ -43,6 +43,11 @@ class DdManager:
     def level(self, function: Bdd) -> int:
         return int(function.level)
 
+    def expand(self, function: Bdd) -> tuple[int, Bdd, Bdd]:
+        if function.negated:
+            return function.level, ~function.high, ~function.low
+        return function.level, function.high, function.low
+
     def size(self, function: Bdd) -> int:
         return len(function)
 
@@ -68,10 +73,4 @@ class DdManager:
     def export(self, roots: Sequence[Bdd]) -> Flat:
         if HAS_CUDD and len(roots) == 1 and len(roots[0]) > _LARGEST_WALKED:
             return by_dumping(lambda path: self._bdd.dump(path, list(roots)))
-        return by_walking(roots, {self.false: 0, ~self.false: 1}, _expand, lambda function: ~function)
-
-
-def _expand(function: Bdd) -> tuple[int, Bdd, Bdd]:
-    if function.negated:
-        return function.level, ~function.high, ~function.low
-    return function.level, function.high, function.low
+        return by_walking(roots, {self.false: 0, ~self.false: 1}, self.expand, lambda function: ~function)

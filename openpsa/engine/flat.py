@@ -25,6 +25,9 @@ class Flat(NamedTuple):
     low: Ints
     roots: tuple[int, ...]
 
+    def rows(self) -> Iterator[tuple[int, int, int]]:
+        return zip(self.level.tolist(), self.high.tolist(), self.low.tolist(), strict=True)
+
     def rows_by_level(self) -> Iterator[tuple[int, slice]]:
         for start, stop in runs(self.level):
             yield int(self.level[start]), slice(start, stop)

@@ -15,6 +15,7 @@ from openpsa.engine.families import BASE, EMPTY
 # Costs are whole numbers, so their sums are exact in any order and every diagram gives the same listing.
 _COST_SCALE = 2**30
 _COST_OF_ZERO = 2000.0
+_SMALL, _BATCH, _MOST_SPELT = 64, 256, 2_000_000
 
 # A stack of families still to choose from, as nested pairs that many searches can share.
 _Pending = tuple[Any, Any] | None
@@ -144,3 +145,41 @@ def all_sets(
                 break
             literal, pending = pending
             cost_room, order_room = cost_room + cheapest[literal], order_room + shortest[literal]
+
+
+def every_set(family: Diagram, root: int, labels: Sequence[int]) -> Iterator[list[tuple[int, ...]]]:
+    """All sets in small batches, with `labels` for the variables. Far faster than `all_sets`, but without limits.
+
+    Small families are spelt out once, and joined to a whole batch at a time.
+    """
+    conditions, highs, lows = (each.tolist() for each in (family.condition, family.high, family.low))
+    spelt: dict[int, list[tuple[int, ...]]] = {EMPTY: [], BASE: [()]}
+    spelt.update((2 * position, [(label,)]) for position, label in enumerate(labels, start=1))
+    room = _MOST_SPELT
+    for node in range(len(labels) + 1, len(family)):
+        first, rest, others = (spelt.get(edges[node]) for edges in (conditions, highs, lows))
+        if (
+            first is not None
+            and rest is not None
+            and others is not None
+            and len(first) * len(rest) + len(others) <= _SMALL
+        ):
+            spelt[2 * node] = [left + right for left in first for right in rest] + others
+            room -= sum(map(len, spelt[2 * node])) + 1
+            if room < 0:
+                break
+    stack: list[tuple[_Pending, list[tuple[int, ...]]]] = [((root, None), [()])]
+    while stack:
+        pending, batch = stack.pop()
+        while pending and batch:
+            literal, pending = pending
+            if literal not in spelt:
+                stack.append(((lows[literal >> 1], pending), batch))
+                pending = (conditions[literal >> 1], (highs[literal >> 1], pending))
+                continue
+            batch = [left + right for left in batch for right in spelt[literal]]
+            while pending and len(batch) > _BATCH:
+                stack.append((pending, batch[-_BATCH:]))
+                del batch[-_BATCH:]
+        if batch:
+            yield batch

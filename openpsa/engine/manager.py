@@ -1,13 +1,14 @@
 """The small interface behind which the BDD libraries stand."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from importlib import import_module
-from typing import Any, Protocol
+from typing import Any, Protocol, TypeVar
 
 from openpsa.engine.flat import Flat
 
 # A library's own handle of a function. It supports `&`, `|` and `~`.
 Bdd = Any
+T = TypeVar("T")
 
 
 class Full(Exception):
@@ -25,6 +26,9 @@ class Manager(Protocol):
     def ite(self, condition: Bdd, high: Bdd, low: Bdd) -> Bdd: ...
 
     def level(self, function: Bdd) -> int: ...
+
+    def expand(self, function: Bdd) -> tuple[int, Bdd, Bdd]:
+        """The level of a function that is no constant, and its high and low branch."""
 
     def size(self, function: Bdd) -> int: ...
 
@@ -44,6 +48,20 @@ def new_manager(engine: str, variables: int, capacity: int, *, sifting: bool = F
     from openpsa.engine.oxidd_manager import OxiddManager
 
     return OxiddManager(variables, capacity)
+
+
+def within_capacity(engine: str, variables: int, most_nodes: int, work: Callable[[Manager], T]) -> T:
+    """Runs `work` in ever larger managers until it fits. Raises `Full`."""
+    capacity = min(most_nodes, max(2**14, 8 * variables))
+    while True:
+        manager = new_manager(engine, variables, capacity)
+        overflows = (Full, *manager.overflows)
+        try:
+            return work(manager)
+        except overflows:
+            if capacity >= most_nodes:
+                raise Full from None
+            capacity = min(8 * capacity, most_nodes)
 
 
 def preload(engine: str) -> None:

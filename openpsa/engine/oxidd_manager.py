@@ -16,12 +16,6 @@ def cache_entries(capacity: int) -> int:
     return max(1024, capacity // 2)
 
 
-def _expand(function: BCDDFunction) -> tuple[int, BCDDFunction, BCDDFunction]:
-    level, cofactors = function.node_level(), function.cofactors()
-    assert level is not None and cofactors is not None
-    return level, *cofactors
-
-
 class OxiddManager:
     overflows: tuple[type[Exception], ...] = (DDMemoryError,)
 
@@ -41,6 +35,11 @@ class OxiddManager:
 
     def level(self, function: BCDDFunction) -> int:
         return function.node_level() or 0
+
+    def expand(self, function: BCDDFunction) -> tuple[int, BCDDFunction, BCDDFunction]:
+        level, cofactors = function.node_level(), function.cofactors()
+        assert level is not None and cofactors is not None
+        return level, *cofactors
 
     def size(self, function: BCDDFunction) -> int:
         return function.node_count()
@@ -67,5 +66,5 @@ class OxiddManager:
 
     def export(self, roots: Sequence[BCDDFunction]) -> Flat:
         if sum(root.node_count() for root in roots) <= _LARGEST_WALKED:
-            return by_walking(roots, {self.false: 0, ~self.false: 1}, _expand, BCDDFunction.__invert__)
+            return by_walking(roots, {self.false: 0, ~self.false: 1}, self.expand, BCDDFunction.__invert__)
         return by_dumping(lambda path: self._manager.export_dddmp(path, roots, ascii=True))

@@ -1,20 +1,21 @@
 """Probabilities on a diagram, in one pass up."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from openpsa.engine.diagram import Diagram
-from openpsa.engine.flat import Floats
 
 
-def literal_probabilities(diagram: Diagram, p: Floats, q: Floats) -> Floats:
+def literal_probabilities(diagram: Diagram, p: NDArray[Any], q: NDArray[Any]) -> NDArray[Any]:
     """The probability of every literal, given those of the diagram's variables and of their complements.
 
     Both polarities are carried, so nothing is ever subtracted and small values keep their digits.
     Further axes of `p` and `q`, such as samples or times, are kept.
     """
-    values = np.empty((2 * len(diagram), *p.shape[1:]))
+    values = np.empty((2 * len(diagram), *p.shape[1:]), dtype=p.dtype)
     end = 2 * len(diagram.variables) + 2
     values[0], values[1], values[2:end:2], values[3:end:2] = 0, 1, p, q
     for nodes, condition, high, low in diagram.by_layer():

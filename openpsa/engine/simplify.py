@@ -37,10 +37,18 @@ class _Copy:
 
 def fold_constants(circuit: Circuit, constants: Mapping[int, bool]) -> Circuit:
     """Gives some variables a value. With none, it only leaves behind what the roots do not need."""
+    graph = circuit.graph
+    variables = (node for node in graph.below(circuit.roots) if graph.kinds[node] == VARIABLE)
+    return fold_nodes(
+        circuit, {node: constants[graph.numbers[node]] for node in variables if graph.numbers[node] in constants}
+    )
+
+
+def fold_nodes(circuit: Circuit, constants: Mapping[int, bool]) -> Circuit:
     copy = _Copy(circuit)
     for node in copy.nodes:
-        if copy.old.kinds[node] == VARIABLE and copy.old.numbers[node] in constants:
-            copy.image[node] = int(constants[copy.old.numbers[node]])
+        if node in constants:
+            copy.image[node] = int(constants[node])
         else:
             copy.keep(node)
     return copy.finish()

@@ -121,7 +121,7 @@ class _Truncation:
         if manager.size(function) <= self._budget + 1:
             return function
         flat = manager.export([function])
-        rows = list(zip(flat.level.tolist(), flat.high.tolist(), flat.low.tolist(), strict=True))
+        rows = list(flat.rows())
         probability = self._extremes(flat, max)
         reach = [0.0] * len(probability)
         reach[flat.roots[0]] = 1.0
@@ -145,7 +145,7 @@ class _Truncation:
     def _extremes(self, flat: Flat, pick: Callable[[float, float], float]) -> list[float]:
         """The least or the greatest probability of each literal, where leaves are known only by their bounds."""
         values = [0.0, 1.0]
-        for level, high, low in zip(flat.level.tolist(), flat.high.tolist(), flat.low.tolist(), strict=True):
+        for level, high, low in flat.rows():
             (least, most), (least_not, most_not) = self._levels[level]
             for above, below in ((values[high], values[low]), (values[high ^ 1], values[low ^ 1])):
                 values.append(pick(least * above + most_not * below, most * above + least_not * below))

@@ -3,7 +3,8 @@
 minimal(f) = minimal(low), and the variable added to each set of minimal(high) that holds no set of minimal(low).
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from typing import Any
 
 import numpy as np
 
@@ -42,28 +43,36 @@ def _literals_upwards(bdd: Flat) -> Iterator[tuple[int, int, int, int]]:
         yield from zip(*(column.tolist() for column in columns), strict=True)
 
 
-def _by_difference(bdd: Flat, most_nodes: int) -> Flat:
-    """In a monotone function a set of minimal(high) can only hold one of minimal(low) by being equal to it."""
+def with_zdds(variables: int, capacity: int, most_nodes: int, work: Callable[[Any, list[Any]], list[Any]]) -> Flat:
+    """Runs `work` with a ZDD manager and its variables, in ever larger managers until the roots fit."""
     from oxidd.util import DDMemoryError
     from oxidd.zbdd import ZBDDManager
 
     from openpsa.engine.oxidd_manager import cache_entries
 
-    capacity = min(most_nodes, max(2**18, 16 * len(bdd.level)))
+    capacity = min(most_nodes, max(capacity, 8 * variables))
     while True:
         manager = ZBDDManager(capacity, cache_entries(capacity), 1)
         try:
-            variables = [manager.singleton(level) for level in manager.add_vars(int(bdd.level[0]) + 1)]
-            minimal = {0: manager.empty(), 1: manager.base()}
-            for literal, level, high, low in _literals_upwards(bdd):
-                minimal[literal] = variables[level].make_node(minimal[high] - minimal[low], minimal[low])
+            roots = work(manager, [manager.singleton(level) for level in manager.add_vars(variables)])
             break
         except DDMemoryError:
             if capacity >= most_nodes:
                 raise Full from None
             capacity = min(4 * capacity, most_nodes)
-    roots = [minimal[root] for root in bdd.roots]
     return by_dumping(lambda path: manager.export_dddmp(path, roots, ascii=True))
+
+
+def _by_difference(bdd: Flat, most_nodes: int) -> Flat:
+    """In a monotone function a set of minimal(high) can only hold one of minimal(low) by being equal to it."""
+
+    def work(manager: Any, variables: list[Any]) -> list[Any]:
+        minimal = {0: manager.empty(), 1: manager.base()}
+        for literal, level, high, low in _literals_upwards(bdd):
+            minimal[literal] = variables[level].make_node(minimal[high] - minimal[low], minimal[low])
+        return [minimal[root] for root in bdd.roots]
+
+    return with_zdds(int(bdd.level[0]) + 1, max(2**18, 16 * len(bdd.level)), most_nodes, work)
 
 
 class _Table:

@@ -26,6 +26,8 @@ def _weibull_hazard(scale: float, shape: float, shift: float, time: float) -> fl
 
 # Laws of the form 1 - exp(-hazard), whose complement is known without a subtraction.
 HAZARDS: dict[str, Callable[..., float]] = {"exponential": _exponential_hazard, "Weibull": _weibull_hazard}
+# The laws with repair, and which of their arguments is the failure rate.
+FAILURE_RATE_OF_REPAIRABLE = {"GLM": 1, "periodic-test": 0}
 
 
 def _repairable(on_demand: float, rate: float, repair: float, time: float) -> float:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 from openpsa import model as ir
@@ -10,7 +10,7 @@ from openpsa.findings import Finding, error, warning
 from openpsa.model.symbols import ROOT, Event, Scope, Symbol, Symbols
 from openpsa.model.walk import Walk, gather, run
 from openpsa.stochastic.arguments import BadArgument
-from openpsa.stochastic.functions import HAZARDS, apply
+from openpsa.stochastic.functions import FAILURE_RATE_OF_REPAIRABLE, HAZARDS, apply
 
 HOURS_PER_YEAR = 8760.0
 
@@ -36,10 +36,14 @@ class Chance(NamedTuple):
 
 @dataclass(frozen=True, slots=True)
 class Situation:
+    """`scaled` holds a factor for some parameters. After `repairs_end` components go on failing, but stay failed."""
+
     mission_time: float
     changed: Mapping[Symbol[Any], ir.Expression] = field(default_factory=dict)
     initiating_event: str | None = None
     states: Mapping[str, str] = field(default_factory=dict)
+    scaled: Mapping[Symbol[Any], float] = field(default_factory=dict)
+    repairs_end: float | None = None
 
 
 class Values:
@@ -89,7 +93,9 @@ class Values:
             changed = self._situation.changed.get(symbol)
             expression, scope = (symbol.element.expression, symbol.scope) if changed is None else (changed, ROOT)
             try:
-                self._parameters[symbol] = yield self._evaluate(expression, scope)
+                value = yield self._evaluate(expression, scope)
+                factor = self._situation.scaled.get(symbol)
+                self._parameters[symbol] = value if factor is None else Chance.of(factor * value.p)
             except NoValue as reason:
                 self._parameters[symbol] = reason
         known = self._parameters[symbol]
@@ -133,6 +139,8 @@ class Values:
             result: Chance = yield self._evaluate(chosen, scope)
             return result
         args = tuple(arg.p for arg in (yield gather(self._evaluate(arg, scope) for arg in call.args)))
+        if call.function in FAILURE_RATE_OF_REPAIRABLE and self._situation.repairs_end is not None:
+            return self._without_repair(call, args, scope, self._situation.repairs_end)
         try:
             p = apply(call.function, args)
         except BadArgument as complaint:
@@ -140,6 +148,11 @@ class Values:
             raise NoValue(error("bad-argument", f"{call.function}: {complaint}", call.source, hint)) from None
         hazard = HAZARDS.get(call.function)
         return Chance(p, math.exp(-hazard(*args))) if hazard else Chance.of(p)
+
+    def _without_repair(self, call: ir.Call, args: tuple[float, ...], scope: Scope, since: float) -> Chance:
+        then = Values(self._symbols, replace(self._situation, mission_time=since, repairs_end=None))
+        p, elapsed = then.of(call, scope), args[-1] - then.of(call.args[-1], scope)
+        return Chance.of(p - (1 - p) * math.expm1(-args[FAILURE_RATE_OF_REPAIRABLE[call.function]] * elapsed))
 
 
 def _finite(number: ir.Number) -> float:

@@ -1,7 +1,7 @@
 """`openpsa analyze`: what it does with one model, or with each."""
 
 import sys
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
@@ -9,13 +9,15 @@ from typing import Any
 
 import click
 
-from openpsa.analysis.analyze import UnknownName, analyze
+from openpsa.analysis.analyze import analyze
+from openpsa.analysis.settings import BadOption
 from openpsa.findings import ModelError
 from openpsa.pipeline import exit_codes
 from openpsa.pipeline.batch import Done, Plan, exit_code_of, find_items, run_batch
 from openpsa.pipeline.cli.common import tell
 from openpsa.pipeline.loading import CallError, check_outputs, load
 from openpsa.pipeline.reports import EXTENSIONS, format_of, json_report, outline, write_report, write_text
+from openpsa.pipeline.reports.blocks import Block, Table
 
 _QUIET_SECONDS = 1.5
 
@@ -39,7 +41,7 @@ def _progress(unit: str) -> Iterator[Callable[[int, int], None] | None]:
         yield show
 
 
-def _print_blocks(blocks: Iterator[outline.Block] | list[outline.Block]) -> None:
+def _print_blocks(blocks: Iterable[Block]) -> None:
     from openpsa.pipeline.reports.text_report import lay_out
 
     write_text(lay_out(blocks), "-")
@@ -61,7 +63,7 @@ def analyze_together(models: Sequence[str], outputs: Sequence[str], plan: Plan) 
         if formats.get("-") == "json":
             write_text(json_report.render_findings(failure.findings), "-")
         return exit_codes.MODEL_AT_FAULT
-    except UnknownName as failure:
+    except BadOption as failure:
         raise CallError(failure) from None
     tell(results.findings)
     for path, report_format in formats.items():
@@ -89,7 +91,7 @@ def analyze_each(models: Sequence[str], outputs: Sequence[str], plan: Plan, jobs
         write_text(json_report.dump({"schema_version": json_report.SCHEMA_VERSION, "models": rows}), "-")
     else:
         rows_of_text = [row for done in finished for row in _text_rows(done)]
-        _print_blocks([outline.Table(("Model", "Result", "Probability", "Exit code"), rows_of_text, ("Probability",))])
+        _print_blocks([Table(("Model", "Result", "Probability", "Exit code"), rows_of_text, ("Probability",))])
     return exit_codes.worst(done.exit_code for done in finished)
 
 

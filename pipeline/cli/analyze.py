@@ -4,6 +4,7 @@ from typing import Any
 
 import click
 
+from openpsa.analysis.settings import ENGINES, METHODS
 from openpsa.pipeline.cli.common import FiniteRange, reads_models, strict_option
 from openpsa.pipeline.reports import EXTENSIONS
 
@@ -16,7 +17,18 @@ def _count_or_all(context: click.Context, parameter: click.Parameter, text: str)
     return None if text == "all" else int(text)
 
 
-@click.command(short_help="Compute probabilities and minimal cut sets.")
+def _assignments(context: click.Context, parameter: click.Parameter, texts: tuple[str, ...]) -> dict[str, float]:
+    found: dict[str, float] = {}
+    for text in texts:
+        name, _, value = (part.strip() for part in text.rpartition("="))
+        if not name or name in found:
+            raise click.BadParameter(f"'{text}': give NAME=VALUE, once for each name")
+        is_truth = value.lower() in ("true", "false")
+        found[name] = value.lower() == "true" if is_truth else FiniteRange().convert(value, parameter, context)
+    return found
+
+
+@click.command(short_help="Compute probabilities, cut sets, importance and more.")
 @click.option(
     "--top", "tops", metavar="GATE", multiple=True, help="Analyse this gate in place of the top gates. Repeatable."
 )
@@ -49,9 +61,44 @@ def _count_or_all(context: click.Context, parameter: click.Parameter, text: str)
 @click.option(
     "--keep-flags", is_flag=True, help="In a model with event trees, keep events of probability 0 or 1 in cut sets."
 )
+@click.option("--importance", is_flag=True, help="Rank events and common-cause groups by their importance.")
+@click.option("--prime-implicants", is_flag=True, help="Count and list the prime implicants.")
+@click.option("--path-sets", is_flag=True, help="Count and list the minimal path sets.")
+@click.option("--gates", is_flag=True, help="Give the probability of every gate.")
 @click.option(
-    "--engine", type=click.Choice(["auto", "dd", "oxidd"]), default="auto", help="The BDD library. Default: auto."
+    "--method",
+    "methods",
+    type=click.Choice(METHODS),
+    multiple=True,
+    help="Put a classical method beside the exact value. Repeatable.",
 )
+@click.option(
+    "--depth", metavar="K", type=click.IntRange(1), default=3, help="The depth of inclusion-exclusion. Default: 3."
+)
+@click.option("--curves", is_flag=True, help="Give each top's curves over the mission.")
+@click.option(
+    "--time-points",
+    metavar="N",
+    type=click.IntRange(2, 100_000),
+    default=21,
+    help="Points of a curve, besides its jumps. Default: 21.",
+)
+@click.option("--sil", is_flag=True, help="Give each top's average PFD and PFH, with their SIL bands.")
+@click.option(
+    "--sensitivity",
+    metavar="FACTOR",
+    type=FiniteRange(1, min_open=True),
+    help="Rank events and parameters by the effect of this factor.",
+)
+@click.option(
+    "--set",
+    "overrides",
+    metavar="NAME=VALUE",
+    multiple=True,
+    callback=_assignments,
+    help="Give an event, house event, parameter or gate a number, true or false. Repeatable.",
+)
+@click.option("--engine", type=click.Choice(ENGINES), default="auto", help="The BDD library. Default: auto.")
 @click.option("--cross-check", is_flag=True, help="Run both libraries, and fail if they differ.")
 @click.option("--time-limit", metavar="SECONDS", type=_POSITIVE, help="Stop then, with bounds for what is unfinished.")
 @click.option(

@@ -2,7 +2,8 @@
 
 import json
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import fields, is_dataclass
 from typing import TYPE_CHECKING, Any
 
 from openpsa import __version__
@@ -51,8 +52,8 @@ def _pieces(value: Any, indent: str) -> Iterator[str]:
         yield _encode("inf" if value == math.inf else value)
 
 
-def _stated(fields: dict[str, Any]) -> dict[str, Any]:
-    return {key: value for key, value in fields.items() if value is not None and value not in ("", [])}
+def _stated(entries: dict[str, Any]) -> dict[str, Any]:
+    return {key: value for key, value in entries.items() if value is not None and value not in ("", [])}
 
 
 def findings_document(findings: Iterable[Finding]) -> dict[str, Any]:
@@ -84,17 +85,18 @@ def document(results: "Results") -> dict[str, Any]:
             "inputs": [{"file": each.path, "sha256": each.sha256} for each in results.inputs],
         },
         "mission_time": settings.mission_time,
+        **_stated({"overrides": dict(settings.overrides) or None}),
         "complete": results.complete,
         **findings_document(results.findings),
         **_outcomes(results),
-        **_stated({"alignments": alignments}),
+        **_stated({"alignments": alignments, "requirements": [_plain(each) for each in results.requirements]}),
     }
 
 
 def _outcomes(outcomes: "Outcomes") -> dict[str, Any]:
     others = {
         kind: [_outcome(each) for each in getattr(outcomes, kind)]
-        for kind in ("sequences", "consequences", "consequence_groups")
+        for kind in ("gates", "sequences", "consequences", "consequence_groups")
     }
     return {"tops": [_outcome(top) for top in outcomes.tops], **_stated(others)}
 
@@ -109,18 +111,39 @@ def _outcome(outcome: "Outcome") -> dict[str, Any]:
         "refused": outcome.refused,
         "notes": list(outcome.notes),
         "approximations": approximations and {"rare_event": approximations.rare_event, "mcub": approximations.mcub},
-        "cut_sets": outcome.cut_sets and _cut_sets(outcome.cut_sets),
+        "order": outcome.order,
+        "single_points": _plain(outcome.single_points),
+        "cut_sets": outcome.cut_sets and _sets(outcome.cut_sets),
+        "prime_implicants": outcome.prime_implicants and _sets(outcome.prime_implicants, with_negated=True),
+        "path_sets": outcome.path_sets and _sets(outcome.path_sets),
+        "importance": _plain(outcome.importance),
+        "group_importance": _plain(outcome.group_importance),
+        "methods": {name: _stated(_plain(each)) for name, each in (outcome.methods or {}).items()} or None,
+        "time": outcome.time and _stated(_plain(outcome.time)),
+        "sensitivity": _plain(outcome.sensitivity),
     }
     head = {"initiating_event": outcome.initiating_event, "name": outcome.name, "label": outcome.label}
     return {**_stated(head), "probability": outcome.probability, **_stated(rest)}
 
 
-def _cut_sets(sets: "CutSets") -> dict[str, Any]:
+def _plain(value: Any) -> Any:
+    """A measure as dicts and lists, with the names of its fields as keys."""
+    if is_dataclass(value):
+        return {field.name: _plain(getattr(value, field.name)) for field in fields(value)}
+    if isinstance(value, Mapping):
+        return {str(key): _plain(item) for key, item in value.items()}
+    if isinstance(value, tuple):
+        return [_plain(item) for item in value]
+    return "inf" if value == math.inf else value
+
+
+def _sets(sets: "CutSets", *, with_negated: bool = False) -> dict[str, Any]:
+    keys = ("events", "probability", "negated")[: 2 + with_negated]
     return {
         "count": sets.count,
         "by_order": {str(order): count for order, count in sets.by_order.items()},
         "all_listed": sets.all_listed,
         "sorted": sets.is_sorted,
         **_stated({"omitted": sets.omitted}),
-        "listed": ({"events": each.events, "probability": each.probability} for each in sets.listed),
+        "listed": (dict(zip(keys, each, strict=False)) for each in sets.listed),
     }

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 
 from openpsa.analysis.results import Results
 from openpsa.pipeline.reports import outline
-from openpsa.pipeline.reports.outline import Facts, Heading, Remark, Table
+from openpsa.pipeline.reports.blocks import Facts, Heading, Remark, Table
 from openpsa.pipeline.reports.printable import one_line
 
 _MARKUP = re.compile(r"[\\`*_\[\]<>|&#~$^@{}!]|(?<=\w):(?=\S)|(?<=www)\.|^[-+]|(?<=\d)[.)](?= )|(?<=-)-")

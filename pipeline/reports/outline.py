@@ -1,41 +1,14 @@
-"""What a report for people says, in order. Text, Markdown and HTML only lay these blocks out."""
+"""What a report for people says, in order."""
 
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
 from pathlib import PurePath
 
 from openpsa import __version__
-from openpsa.analysis.results import CutSets, Outcome, Outcomes, Results
-from openpsa.pipeline.reports import words
+from openpsa.analysis.results import Outcome, Outcomes, Results
+from openpsa.findings import name_some
+from openpsa.pipeline.reports import measure_blocks, words
+from openpsa.pipeline.reports.blocks import Block, Facts, Heading, Remark, Table
 
-
-@dataclass(frozen=True, slots=True)
-class Heading:
-    level: int
-    text: str
-
-
-@dataclass(frozen=True, slots=True)
-class Remark:
-    text: str
-    is_caveat: bool = False
-
-
-@dataclass(frozen=True, slots=True)
-class Facts:
-    rows: Sequence[tuple[str, str]]
-
-
-@dataclass(frozen=True, slots=True)
-class Table:
-    """`rows` is a list, or a stream that is too long to measure first."""
-
-    headers: Sequence[str]
-    rows: Iterable[Sequence[str]]
-    numeric: Sequence[str] = ()
-
-
-Block = Heading | Remark | Facts | Table
 _QUALIFIERS = {"exact": "", "upper-bound": " (upper bound)", "approximation": " (approximation)"}
 _NUMERIC = ("Probability", "Frequency", "Cut sets", "Order")
 
@@ -48,9 +21,13 @@ def summary(results: Results) -> Iterator[Block]:
     yield Heading(1, title(results))
     if not results.complete:
         yield Remark("Incomplete: a limit of time or memory was reached.", is_caveat=True)
+    if results.settings.overrides:
+        changes = ", ".join(f"{name} = {str(value).lower()}" for name, value in results.settings.overrides.items())
+        yield Remark(f"What if: these results are not the model's own, but for {changes}.", is_caveat=True)
     if results.alignments:
         yield Remark("The first tables are for the model as written, outside any phase. Its alignments follow.")
     yield from _tables(results, "", 2)
+    yield from measure_blocks.requirements(results.requirements)
     for alignment in results.alignments:
         yield Heading(2, f"Alignment {alignment.name}")
         yield from _tables(alignment, ", weighted by time", 3)
@@ -100,7 +77,7 @@ def whole(results: Results) -> Iterator[Block]:
 def probability(outcome: Outcome) -> str:
     if outcome.probability is not None:
         return words.number(outcome.probability) + _QUALIFIERS[outcome.method]
-    return f"{words.bounds(outcome)} (bounds)" if outcome.bounds else "not computed" if outcome.refused else ""
+    return f"{words.between(outcome.bounds)} (bounds)" if outcome.bounds else "not computed" if outcome.refused else ""
 
 
 def _frequency(outcome: Outcome) -> str:
@@ -113,6 +90,7 @@ def _frequency(outcome: Outcome) -> str:
 def _tables(view: Outcomes, suffix: str, level: int) -> Iterator[Block]:
     for heading, noun, outcomes in (
         ("Top gates", "Gate", view.tops),
+        ("All gates", "Gate", view.gates),
         ("Sequences", "Sequence", view.sequences),
         ("Consequences", "Consequence", view.consequences),
         ("Consequence groups", "Group", view.consequence_groups),
@@ -131,7 +109,7 @@ def _overview(noun: str, outcomes: Sequence[Outcome]) -> Table:
         "Probability": [probability(each) for each in outcomes],
         "Frequency": [_frequency(each) for each in outcomes],
         "Cut sets": [words.count(each.cut_sets.count) if each.cut_sets else "" for each in outcomes],
-        "Order": [str(min(each.cut_sets.by_order, default="")) if each.cut_sets else "" for each in outcomes],
+        "Order": ["" if each.order is None else str(each.order) for each in outcomes],
         "Label": [each.label for each in outcomes],
     }
     filled = {header: cells for header, cells in columns.items() if any(cells)}
@@ -140,18 +118,12 @@ def _overview(noun: str, outcomes: Sequence[Outcome]) -> Table:
 
 def _details(results: Results, view: Outcomes, suffix: str) -> Iterator[Block]:
     for outcome in (*view.tops, *view.sequences):
-        if not (outcome.cut_sets or words.caveats(outcome)):
-            continue
-        name = (
-            f"Sequence {outcome.name} of {outcome.initiating_event}"
-            if outcome.initiating_event
-            else f"Gate {outcome.name}"
-        )
-        yield Heading(2, name + suffix)
-        yield Facts([(key, value) for key, value in _facts(outcome) if value])
-        yield from (Remark(caveat, is_caveat=True) for caveat in words.caveats(outcome))
-        if outcome.cut_sets:
-            yield from _listing(results, outcome.cut_sets)
+        blocks = [Remark(caveat, is_caveat=True) for caveat in words.caveats(outcome)]
+        if shown := [*blocks, *measure_blocks.measures(results, outcome)]:
+            start = outcome.initiating_event
+            yield Heading(2, (f"Sequence {outcome.name} of {start}" if start else f"Gate {outcome.name}") + suffix)
+            yield Facts([(key, value) for key, value in _facts(outcome) if value])
+            yield from shown
 
 
 def _facts(outcome: Outcome) -> Iterator[tuple[str, str]]:
@@ -163,27 +135,6 @@ def _facts(outcome: Outcome) -> Iterator[tuple[str, str]]:
         above_one = " (above 1: meaningless here)" if approximations.rare_event > 1 else ""
         yield "Rare-event approximation", words.number(approximations.rare_event) + above_one
         yield "Min-cut upper bound", words.number(approximations.mcub)
-    if sets := outcome.cut_sets:
-        yield "Minimal cut sets", words.count(sets.count)
-        yield ("By order", "; ".join(f"{order}: {words.count(count)}" for order, count in sets.by_order.items()))
-
-
-def _listing(results: Results, sets: CutSets) -> Iterator[Block]:
-    if remark := words.listing_note(sets):
-        yield Remark(remark)
-    if not sets.listed_count or 0 in sets.by_order:
-        return
-    if not sets.is_sorted:
-        stream = (
-            (words.number(each.probability), str(len(each.events)), ", ".join(each.events)) for each in sets.listed
-        )
-        yield Table(("Probability", "Order", "Events"), stream, _NUMERIC)
-        return
-    listed = list(sets.listed)
-    is_labelled = any(results.events[name].label for each in listed for name in each.events)
-    rows = [
-        (words.number(each.probability), str(len(each.events)), ", ".join(each.events))
-        + (("; ".join(results.events[name].label or name for name in each.events),) if is_labelled else ())
-        for each in listed
-    ]
-    yield Table(("Probability", "Order", "Events", "Labels")[: 3 + is_labelled], rows, _NUMERIC)
+    if points := outcome.single_points:
+        total = "" if points.probability is None else f"; in all {words.number(points.probability)}"
+        yield "Single points of failure", name_some(points.events, 10) + total

@@ -7,7 +7,7 @@ from tabulate import tabulate
 
 from openpsa.analysis.results import Results
 from openpsa.pipeline.reports import outline
-from openpsa.pipeline.reports.outline import Block, Facts, Heading, Remark, Table
+from openpsa.pipeline.reports.blocks import Block, Facts, Heading, Remark, Table
 from openpsa.pipeline.reports.printable import one_line
 
 

@@ -14,36 +14,37 @@ _DIGITS = 6
 MOST_OF_ONE_WARNING = 10
 
 
-def number(value: float | None) -> str:
-    return "-" if value is None else f"{value:.{_DIGITS}g}"
+def number(value: float | None, digits: int = _DIGITS) -> str:
+    return "-" if value is None else f"{value:.{digits}g}"
 
 
 def count(value: int) -> str:
     return f"{value:,}" if value < 10**21 else f"about {Decimal(value):.5e}"
 
 
-def bounds(outcome: "Outcome") -> str:
+def between(bounds: tuple[float, float]) -> str:
     """Rounded outwards, so that they stay proven."""
-    assert outcome.bounds
     lower, upper = (
         number(float(Context(_DIGITS, rounding).create_decimal(value)))
-        for value, rounding in zip(outcome.bounds, (ROUND_FLOOR, ROUND_CEILING), strict=True)
+        for value, rounding in zip(bounds, (ROUND_FLOOR, ROUND_CEILING), strict=True)
     )
     return f"between {lower} and {upper}"
 
 
 def caveats(outcome: "Outcome") -> list[str]:
     refusal = [f"Not computed: {outcome.refused}."] if outcome.refused else []
-    proven = [f"Proven bounds: the probability lies {bounds(outcome)}."] if outcome.bounds else []
+    proven = [f"Proven bounds: the probability lies {between(outcome.bounds)}."] if outcome.bounds else []
     return [*refusal, *proven, *outcome.notes]
 
 
-def listing_note(sets: "CutSets") -> str | None:
+def listing_note(sets: "CutSets", noun: str = "cut set") -> str | None:
     remarks = []
+    never, idle = "it can never occur", "it occurs when nothing has failed"
     if not sets.count:
-        remarks.append("There is no cut set: it can never occur.")
+        remarks.append(f"There is no {noun}: {idle if noun == 'path set' else never}.")
     if 0 in sets.by_order:
-        remarks.append("The one cut set is empty: it occurs when nothing has failed.")
+        reasons = {"cut set": idle, "prime implicant": "it always occurs", "path set": never}
+        remarks.append(f"The one {noun} is empty: {reasons[noun]}.")
     if sets.omitted:
         remarks.append(f"{count(sets.listed_count)} of {count(sets.count)} are listed; left out are {sets.omitted}.")
     if not sets.is_sorted:

@@ -1,48 +1,24 @@
 """Results in the MEF's report layer, with SCRAM's names wherever it reports the same thing."""
 
 import math
-from collections.abc import Iterable, Iterator, Mapping
-from functools import cache
-from xml.sax.saxutils import escape, quoteattr
+from collections.abc import Iterator
+from functools import cache, lru_cache
 
 from openpsa import __version__
+from openpsa.analysis.measures import Importance
 from openpsa.analysis.results import CutSets, Outcome, Outcomes, Results
 from openpsa.converters.mef.names import LegalNames, is_legal
-from openpsa.converters.mef.term_writer import NOT_XML
+from openpsa.pipeline.reports import xml_measures
 from openpsa.pipeline.reports.words import caveats, listing_note
+from openpsa.pipeline.reports.xml_measures import Attributes, Item
+from openpsa.pipeline.reports.xml_text import element, leaf, tree
 
-_Attributes = Mapping[str, object]
 _WEIGHTED = "time-weighted"
 _BDD = "Binary Decision Diagram"
 
 
 def render(results: Results, dialect: str | None) -> Iterator[str]:
     return _Report(results, for_scram=dialect == "scram").pieces()
-
-
-def _text(value: object) -> str:
-    return "INF" if value == math.inf else NOT_XML.sub("\ufffd", str(value))
-
-
-def _start(tag: str, attributes: _Attributes) -> str:
-    stated = (f" {key}={quoteattr(_text(value))}" for key, value in attributes.items() if value not in (None, ""))
-    return f"<{tag}{''.join(stated)}"
-
-
-def _element(depth: int, tag: str, attributes: _Attributes, children: Iterable[str] = ()) -> Iterator[str]:
-    """Written as text, because a listing may be larger than memory."""
-    indent, inside = "  " * depth, iter(children)
-    first = next(inside, None)
-    if first is None:
-        yield f"{indent}{_start(tag, attributes)}/>\n"
-    else:
-        yield f"{indent}{_start(tag, attributes)}>\n{first}"
-        yield from inside
-        yield f"{indent}</{tag}>\n"
-
-
-def _leaf(depth: int, tag: str, text: object, attributes: _Attributes | None = None) -> str:
-    return f"{'  ' * depth}{_start(tag, attributes or {})}>{escape(_text(text))}</{tag}>\n"
 
 
 def _views(results: Results) -> Iterator[tuple[str | None, str | None, Outcomes]]:
@@ -72,12 +48,12 @@ class _Report:
         legal = LegalNames(wanted)
         self._changed = {name: new for name, new in legal.changed.items() if not _is_legal_path(name)}
         self._weighted = legal.fresh(_WEIGHTED) if for_scram else None
-        self._literal = cache(self._render_literal)
+        self._literal = cache(lambda name: self._event(4, name, {}))
 
     def _name(self, name: str | None) -> str | None:
         return self._changed.get(name or "", name)
 
-    def _own(self, attributes: _Attributes) -> _Attributes:
+    def _own(self, attributes: Attributes) -> Attributes:
         """Attributes that SCRAM's grammar does not have."""
         return {} if self._for_scram else attributes
 
@@ -86,17 +62,17 @@ class _Report:
 
     def pieces(self) -> Iterator[str]:
         yield '<?xml version="1.0" encoding="UTF-8"?>\n<report>\n'
-        yield from _element(1, "information", {}, self._information())
+        yield from element(1, "information", {}, self._information())
         if any(
             view.tops or view.sequences or (view.consequences and not self._for_scram)
             for *_, view in _views(self._results)
         ):
-            yield from _element(1, "results", {}, self._all_results())
+            yield from element(1, "results", {}, self._all_results())
         yield "</report>\n"
 
     def _information(self) -> Iterator[str]:
         results, settings = self._results, self._results.settings
-        yield from _element(2, "software", {"name": "openpsa", "version": __version__})
+        yield from element(2, "software", {"name": "openpsa", "version": __version__})
         if self._for_scram:
             yield "    <time/>\n"
         if settings.cut_sets:
@@ -108,35 +84,41 @@ class _Report:
         features = {
             kind: count for kind, count in results.features.items() if not (self._for_scram and kind == "substitutions")
         }
-        counts = (_leaf(3, kind, count) for kind, count in features.items())
-        yield from _element(2, "model-features", {"name": self._name(results.name)}, counts)
+        counts = (leaf(3, kind, count) for kind, count in features.items())
+        yield from element(2, "model-features", {"name": self._name(results.name)}, counts)
         for each in () if self._for_scram else results.inputs:
-            yield from _element(2, "input", {"file": each.path, "sha256": each.sha256})
+            yield from element(2, "input", {"file": each.path, "sha256": each.sha256})
+        for name, value in () if self._for_scram else settings.overrides.items():
+            yield from element(2, "override", {"name": name, "value": str(value).lower()})
         for finding in results.findings:
             details = {"code": finding.code, "severity": finding.severity, "file": finding.file, "line": finding.line}
-            yield _leaf(
+            yield leaf(
                 2,
                 "warning",
                 finding if self._for_scram else finding.message,
                 self._own({**details, "hint": finding.hint}),
             )
         if self._for_scram:
-            yield _leaf(2, "feedback", "\n".join(self._feedback()))
+            yield leaf(2, "feedback", "\n".join(self._feedback()))
         elif not results.complete:
-            yield _leaf(2, "feedback", "A limit of time or memory left some results unfinished.")
+            yield leaf(2, "feedback", "A limit of time or memory left some results unfinished.")
 
-    def _quantity(self, name: str, limits: _Attributes) -> Iterator[str]:
-        stated = [_leaf(5, tag, value) for tag, value in limits.items() if value is not None]
-        method = _element(3, "calculation-method", {"name": _BDD}, _element(4, "limits", {}, stated) if stated else ())
-        return _element(2, "calculated-quantity", {"name": name}, method)
+    def _quantity(self, name: str, limits: Attributes) -> Iterator[str]:
+        stated = [leaf(5, tag, value) for tag, value in limits.items() if value is not None]
+        method = element(3, "calculation-method", {"name": _BDD}, element(4, "limits", {}, stated) if stated else ())
+        return element(2, "calculated-quantity", {"name": name}, method)
 
     def _feedback(self) -> Iterator[str]:
         """What SCRAM's grammar has no element for."""
         yield from (f"input {each.path}: sha256 {each.sha256}" for each in self._results.inputs)
         yield from (f"{name} is written as {new}" for name, new in self._changed.items())
+        yield from (f"what if: {name} is set to {value}" for name, value in self._results.settings.overrides.items())
+        for item in self._items_beyond_scram():
+            yield from xml_measures.as_lines(item)
         for alignment, phase, view in _views(self._results):
             place = f" in {alignment} ({phase or _WEIGHTED})" if alignment else ""
             for kind, outcomes in (
+                ("gate", view.gates),
                 ("sequence", view.sequences),
                 ("consequence", view.consequences),
                 ("consequence group", view.consequence_groups),
@@ -154,20 +136,58 @@ class _Report:
 
     def _all_results(self) -> Iterator[str]:
         for alignment, phase, view in _views(self._results):
-            place: _Attributes = {
+            place: Attributes = {
                 "alignment": self._name(alignment),
                 "phase": self._name(phase) or (alignment and self._weighted),
             }
             yield from self._initiating_events(view, place)
             for outcome in (*view.tops, *view.sequences):
-                if outcome.initiating_event is None or outcome.cut_sets or self._for_scram:
-                    yield from self._sum_of_products(outcome, place)
-            for tag, outcomes in (("consequence", view.consequences), ("consequence-group", view.consequence_groups)):
+                yield from self._outcome(outcome, self._head(outcome, place))
+            for tag, outcomes in (
+                ("gate", view.gates),
+                ("consequence", view.consequences),
+                ("consequence-group", view.consequence_groups),
+            ):
                 for each in () if self._for_scram else outcomes:
-                    head = {"name": each.name, "initiating-event": each.initiating_event, **place}
-                    yield from _element(2, tag, {**head, **self._described(each), "value": each.probability})
+                    yield from element(
+                        2, tag, {**self._head(each, place), **self._described(each), "value": each.probability}
+                    )
+        for item in () if self._for_scram else self._items_beyond_scram():
+            yield from tree(2, item)
 
-    def _described(self, outcome: Outcome) -> _Attributes:
+    def _head(self, outcome: Outcome, place: Attributes) -> Attributes:
+        return {"name": self._name(outcome.name), "initiating-event": self._name(outcome.initiating_event), **place}
+
+    def _items_beyond_scram(self) -> Iterator[Item]:
+        for alignment, phase, view in _views(self._results):
+            for outcome in (*view.tops, *view.sequences):
+                head = self._head(outcome, {"alignment": alignment, "phase": phase})
+                yield from xml_measures.beyond_scram(outcome, head)
+                if self._for_scram:
+                    yield from xml_measures.displaced_in_scram(outcome, head)
+        yield from map(xml_measures.requirement, self._results.requirements)
+
+    def _outcome(self, outcome: Outcome, head: Attributes) -> Iterator[str]:
+        if outcome.initiating_event is None or outcome.cut_sets or self._for_scram:
+            yield from self._sum_of_products(outcome, head)
+        for noun, sets in (("prime implicant", outcome.prime_implicants), ("path set", outcome.path_sets)):
+            if sets and not self._for_scram:
+                attributes = {**head, **self._counts(sets), "warning": listing_note(sets, noun)}
+                yield from element(2, f"{noun.replace(' ', '-')}s", attributes, self._products(sets, 0))
+        if outcome.importance is not None:
+            events = (self._event(3, name, self._factors(each)) for name, each in outcome.importance.items())
+            yield from element(2, "importance", {**head, "basic-events": len(outcome.importance)}, events)
+        for curve in xml_measures.curves(outcome.time, head):
+            yield from tree(2, curve)
+
+    def _factors(self, importance: Importance) -> Attributes:
+        factors = xml_measures.scram_factors(importance)
+        if not self._for_scram:
+            return {**factors, **xml_measures.further_factors(importance)}
+        stated = {key: math.nan if value is None else value for key, value in factors.items()}
+        return {**stated, "occurrence": importance.occurrences or 0}
+
+    def _described(self, outcome: Outcome) -> Attributes:
         lower, upper = outcome.bounds or (None, None)
         has_value = outcome.probability is not None or outcome.frequency is not None
         own = {
@@ -179,59 +199,64 @@ class _Report:
         }
         return {"description": outcome.label, "warning": " ".join(caveats(outcome)), **self._own(own)}
 
-    def _initiating_events(self, view: Outcomes, place: _Attributes) -> Iterator[str]:
+    def _initiating_events(self, view: Outcomes, place: Attributes) -> Iterator[str]:
         rows: dict[str | None, list[str]] = {}
         for each in view.sequences:
             value = self._probability(each.probability)
             if value is not None or not self._for_scram:
                 attributes = {"name": self._name(each.name), "value": value, **self._own(self._described(each))}
-                rows.setdefault(each.initiating_event, []).extend(_element(3, "sequence", attributes))
+                rows.setdefault(each.initiating_event, []).extend(element(3, "sequence", attributes))
         for name, sequences in rows.items():
-            yield from _element(
+            yield from element(
                 2, "initiating-event", {"name": self._name(name), **place, "sequences": len(sequences)}, sequences
             )
 
-    def _sum_of_products(self, outcome: Outcome, place: _Attributes) -> Iterator[str]:
-        attributes = {
-            "name": self._name(outcome.name),
-            "initiating-event": self._name(outcome.initiating_event),
-            **place,
-            **self._described(outcome),
-            "probability": self._probability(outcome.probability),
-        }
-        sets, approximations = outcome.cut_sets, outcome.approximations
-        remark = listing_note(sets) if sets else None
+    def _counts(self, sets: CutSets) -> Attributes:
+        # As in SCRAM, the empty set of a top that always occurs is counted with order 1.
+        counts = {max(order, 1): count for order, count in sets.by_order.items()}
+        distribution = " ".join(str(counts.get(order, 0)) for order in range(1, max(counts, default=0) + 1))
+        totals = {"basic-events": sets.event_count, "products": sets.count, "distribution": distribution}
+        return {**totals, **self._own({"listed": sets.listed_count})}
+
+    def _sum_of_products(self, outcome: Outcome, head: Attributes) -> Iterator[str]:
+        attributes = {**head, **self._described(outcome), "probability": self._probability(outcome.probability)}
+        sets, approximations, noun = outcome.cut_sets, outcome.approximations, "cut set"
+        if self._for_scram and outcome.prime_implicants:
+            sets, approximations, noun = outcome.prime_implicants, None, "prime implicant"
+        remark = listing_note(sets, noun) if sets else None
         if sets:
-            # As in SCRAM, the empty set of a top that always occurs is counted with order 1.
-            counts = {max(order, 1): count for order, count in sets.by_order.items()}
-            distribution = " ".join(str(counts.get(order, 0)) for order in range(1, max(counts, default=0) + 1))
-            attributes |= {"basic-events": sets.event_count, "products": sets.count, "distribution": distribution}
-            attributes |= self._own({"listed": sets.listed_count})
+            attributes |= self._counts(sets)
         elif self._for_scram:
             attributes |= {"basic-events": 0, "products": 0}
             remark = "Cut sets were not computed: the counts of 0 mean nothing."
         if approximations:
             attributes |= self._own({"rare-event": approximations.rare_event, "mcub": approximations.mcub})
+        attributes |= self._own({"order": outcome.order})
         attributes["warning"] = f"{attributes['warning']} {remark or ''}".strip()
         products = self._products(sets, approximations.rare_event if approximations else 0) if sets else ()
-        return _element(2, "sum-of-products", attributes, products)
+        return element(2, "sum-of-products", attributes, products)
 
     def _products(self, sets: CutSets, total: float) -> Iterator[str]:
-        literal = self._literal
-        for each in sets.listed:
-            p = each.probability
+        @lru_cache(4096)
+        def values(p: float | None) -> str:
             share = f' contribution="{min(p / total, 1.0)!r}"' if total and p is not None else ""
-            values = "" if p is None else f' probability="{p!r}"{share}'
-            inside = "".join(map(literal, each.events))
-            yield f'      <product order="{len(each.events) or 1}"{values}>\n{inside}      </product>\n'
+            return "" if p is None else f' probability="{p!r}"{share}'
 
-    def _render_literal(self, name: str) -> str:
+        literal = self._literal
+        for events, probability, negated in sets.listed:
+            inside = "".join(map(literal, events))
+            for name in negated:
+                inside += "".join(element(4, "not", {}, [self._event(5, name, {})]))
+            order = len(events) + len(negated) or 1
+            yield f'      <product order="{order}"{values(probability)}>\n{inside}      </product>\n'
+
+    def _event(self, depth: int, name: str, values: Attributes) -> str:
         cause = self._results.events[name].common_cause
         if cause is None:
-            return "".join(_element(4, "basic-event", {"name": self._name(name)}))
-        members = ("".join(_element(5, "basic-event", {"name": self._name(member)})) for member in cause.members)
-        attributes = {"ccf-group": self._name(cause.group), "order": len(cause.members), "group-size": cause.group_size}
-        return "".join(_element(4, "ccf-event", attributes, members))
+            return "".join(element(depth, "basic-event", {"name": self._name(name), **values}))
+        members = ("".join(element(depth + 1, "basic-event", {"name": self._name(each)})) for each in cause.members)
+        head = {"ccf-group": self._name(cause.group), "order": len(cause.members), "group-size": cause.group_size}
+        return "".join(element(depth, "ccf-event", {**head, **values}, members))
 
 
 def _is_legal_path(name: str) -> bool:

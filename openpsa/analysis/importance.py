@@ -1,0 +1,158 @@
+"""Importance of events and of whole common-cause groups, and the sensitivity to each event."""
+
+import math
+from collections import defaultdict
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+
+from openpsa.analysis.measures import Importance, Sensitivity
+from openpsa.analysis.questions import Job
+from openpsa.engine.compile import compile_circuit
+from openpsa.engine.conditionals import Conditionals, Given
+from openpsa.engine.counting import counts_by_order, occurrences, weighted_sums
+from openpsa.engine.diagram import Diagram, assemble
+from openpsa.engine.families import Families
+from openpsa.engine.graph import Circuit, Graph
+from openpsa.engine.listing import every_set
+from openpsa.engine.probability import root_probabilities
+from openpsa.engine.race import Limits, OverBudget
+from openpsa.engine.unions import union_probabilities
+
+_MOST_SETS_UNITED, _UNION_EFFORT = 2000, 2**19
+
+
+def _ratio(above: float, below: float) -> float | None:
+    if below:
+        return above / below
+    return math.inf if above > 0 else None
+
+
+def _importance(p: float, q: float, given: Given, top: float) -> Importance:
+    true, false, birnbaum = given
+    return Importance(
+        probability=p,
+        birnbaum=birnbaum + 0.0,
+        criticality=p * birnbaum / top + 0.0 if top else None,
+        diagnosis=min(1.0, p * true / top) if top else None,
+        raw=_ratio(true, top),
+        rrw=_ratio(top, false),
+        raw_difference=q * birnbaum + 0.0,
+        rrw_difference=p * birnbaum + 0.0,
+    )
+
+
+def _with_union(importance: Importance, union: float, top: float, *, is_exact: bool) -> Importance:
+    return replace(
+        importance,
+        fussell_vesely=union / top if top else None,
+        fussell_vesely_absolute=union,
+        fussell_vesely_method="exact" if is_exact else "upper-bound",
+    )
+
+
+def _ranked(found: dict[str, Importance]) -> dict[str, Importance]:
+    def rank(name: str) -> tuple[float, float, str]:
+        return -float(f"{found[name].rrw_difference:.10g}"), -float(f"{found[name].birnbaum:.10g}"), name
+
+    return {name: found[name] for name in sorted(found, key=rank)}
+
+
+class Importances:
+    """For the roots of one compiled circuit, each named by its position."""
+
+    def __init__(self, job: Job, families: Families) -> None:
+        self._job = job
+        self._families = families
+        self._chances = job.chances
+        self._conditionals = Conditionals(families.compiled, self._chances)
+
+    @cached_property
+    def _unions(self) -> list[tuple[dict[int, float], bool]]:
+        return union_probabilities(self._families, [0.0 if math.isnan(p) else p for p, _ in self._chances])
+
+    @cached_property
+    def _diagram(self) -> Diagram:
+        return assemble(self._families.compiled)
+
+    @cached_property
+    def _cut_sets(self) -> Diagram:
+        return self._families.cut_sets()
+
+    def _givens(self, position: int, numbers: list[int], top: float) -> dict[int, Given]:
+        found = self._conditionals.of_root(position)
+        givens = {number: found.get(number, Given(top, top, 0.0)) for number in numbers}
+        return {number: each for number, each in givens.items() if not math.isnan(sum(each) + self._chances[number][0])}
+
+    def of_events(self, position: int, numbers: list[int], top: float) -> dict[str, Importance]:
+        found, counts = {}, {}
+        if self._job.settings.cut_sets:
+            family = self._cut_sets
+            counts = dict(zip(family.variables, occurrences(family, family.roots[position]), strict=True))
+        for number, given in self._givens(position, numbers, top).items():
+            importance = _importance(*self._chances[number], given, top)
+            if self._job.settings.cut_sets:
+                unions, is_exact = self._unions[position]
+                importance = replace(importance, occurrences=counts.get(number, 0))
+                importance = _with_union(importance, unions.get(number, 0.0), top, is_exact=is_exact)
+            found[self._job.variables[number].event.name] = importance
+        return _ranked(found)
+
+    def sensitivities(self, position: int, numbers: list[int], top: float, factor: float) -> list[Sensitivity]:
+        found = []
+        for number, given in self._givens(position, numbers, top).items():
+            p, _ = self._chances[number]
+            low, high = p / factor, min(1.0, p * factor)
+            divided, multiplied = (each * given.true + (1 - each) * given.false for each in (low, high))
+            name = self._job.variables[number].event.name
+            found.append(Sensitivity(name, "event", divided, multiplied, abs((high - low) * given.difference)))
+        return found
+
+    def of_groups(self, position: int, numbers: list[int], top: float) -> dict[str, Importance]:
+        groups: defaultdict[str, set[int]] = defaultdict(set)
+        for number in numbers:
+            if (cause := self._job.variables[number].event.common_cause) and not math.isnan(self._chances[number][0]):
+                groups[cause.group].add(number)
+        return _ranked({name: self._of_group(position, members, top) for name, members in groups.items()})
+
+    def _of_group(self, position: int, members: set[int], top: float) -> Importance:
+        """A group is true when all its members have failed, and false when none has. Between them lie others."""
+        true, false = (
+            root_probabilities(self._diagram, [state if n in members else own for n, own in enumerate(self._chances)])[
+                position
+            ]
+            for state in ((1.0, 0.0), (0.0, 1.0))
+        )
+        none = math.prod(self._chances[number][1] for number in members)
+        p = -math.expm1(math.fsum(math.log1p(-self._chances[number][0]) for number in members)) if none else 1.0
+        importance = replace(
+            _importance(p, none, Given(true, false, true - false), top),
+            criticality=(top - false) / top if top else None,
+            diagnosis=max(0.0, top - none * false) / top if top else None,
+            raw_difference=true - top,
+            rrw_difference=top - false,
+        )
+        if not self._job.settings.cut_sets:
+            return importance
+        union = self._exact_union(position, members)
+        if union is not None:
+            return _with_union(importance, union, top, is_exact=True)
+        weights = np.array([self._chances[number][0] for number in self._cut_sets.variables])
+        weights = np.stack((weights, np.where(np.isin(self._cut_sets.variables, list(members)), 0, weights)), axis=1)
+        every, without = weighted_sums(self._cut_sets, np.nan_to_num(weights))[position].tolist()
+        return _with_union(importance, min(p, every - without), top, is_exact=False)
+
+    def _exact_union(self, position: int, members: set[int]) -> float | None:
+        family, families, graph = self._cut_sets, self._families, Graph()
+        if sum(counts_by_order(family)[position].values()) > _MOST_SETS_UNITED:
+            return None
+        sets = (each for batch in every_set(family, family.roots[position], family.variables) for each in batch)
+        union = graph.any_of([graph.all_of(map(graph.variable, each)) for each in sets if members.intersection(each)])
+        try:
+            compiled = compile_circuit(
+                Circuit(graph, (union,)), families.engine, Limits(families.most_nodes, _UNION_EFFORT)
+            )
+        except OverBudget:
+            return None
+        return root_probabilities(assemble(compiled), self._chances)[0]

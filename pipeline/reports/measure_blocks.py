@@ -1,0 +1,124 @@
+"""The blocks that show sets, importance, classical methods, time, sensitivity and requirements."""
+
+from collections.abc import Iterator, Mapping, Sequence
+
+from openpsa.analysis.measures import Check, Importance, MethodResult, TimeMeasures, Verdict
+from openpsa.analysis.results import CutSet, CutSets, Outcome, Results
+from openpsa.pipeline.reports import words
+from openpsa.pipeline.reports.blocks import Block, Facts, Heading, Remark, Table
+from openpsa.pipeline.reports.words import number
+
+_VERDICTS = {True: "pass", False: "FAIL", None: "UNKNOWN"}
+
+
+def requirements(verdicts: Sequence[Verdict]) -> Iterator[Block]:
+    if verdicts:
+        yield Heading(2, "Requirements")
+        rows = [(each.top, each.criticality or "custom", *_check(check)) for each in verdicts for check in each.checks]
+        headers = ("Gate", "Requirement", "Measure", "Value", "Limit", "Margin", "Verdict")
+        yield Table(headers, rows, headers[3:6])
+
+
+def _check(check: Check) -> tuple[str, ...]:
+    is_order = check.measure == "order"
+    margin = "-" if check.margin is None else f"{check.margin:+g}" if is_order else f"factor {check.margin:.3g}"
+    limit = f"{'at least' if is_order else 'at most'} {number(check.limit)}"
+    measure = check.measure.replace("mean_failure_rate", "mean failure rate per hour")
+    return measure, number(check.value), limit, margin, _VERDICTS[check.met]
+
+
+def measures(results: Results, outcome: Outcome) -> Iterator[Block]:
+    for noun, sets in (
+        ("cut set", outcome.cut_sets),
+        ("prime implicant", outcome.prime_implicants),
+        ("path set", outcome.path_sets),
+    ):
+        if sets:
+            yield from _sets(results, sets, noun)
+    yield from _importance("Event", outcome.importance)
+    yield from _importance("Common-cause group", outcome.group_importance)
+    if outcome.methods:
+        yield Heading(3, "Classical methods")
+        rows = [_method(name, result) for name, result in outcome.methods.items()]
+        yield Table(("Method", "Probability", "Pessimism", "Remarks"), rows, ("Probability", "Pessimism"))
+    if outcome.time:
+        yield from _time(outcome.time)
+    if outcome.sensitivity:
+        yield Heading(3, f"Sensitivity to a factor of {number(results.settings.sensitivity)}")
+        headers = ("Name", "Kind", "Divided", "Multiplied", "Swing")
+        changes = [(e.name, e.kind, *map(number, (e.divided, e.multiplied, e.swing))) for e in outcome.sensitivity]
+        yield Table(headers, changes, headers[2:])
+
+
+def _row(each: CutSet) -> tuple[str, ...]:
+    names = (*each.events, *(f"not {name}" for name in each.negated))
+    return number(each.probability), str(len(names)), ", ".join(names)
+
+
+def _sets(results: Results, sets: CutSets, noun: str) -> Iterator[Block]:
+    yield Heading(
+        3, f"{'Prime implicants' if noun == 'prime implicant' else f'Minimal {noun}s'}: {words.count(sets.count)}"
+    )
+    if sets.count and 0 not in sets.by_order:
+        yield Remark("; ".join(f"{words.count(count)} of order {order}" for order, count in sets.by_order.items()))
+    if remark := words.listing_note(sets, noun):
+        yield Remark(remark)
+    if not sets.listed_count or 0 in sets.by_order:
+        return
+    headers = ("All work" if noun == "path set" else "Probability", "Order", "Events")
+    if not sets.is_sorted:
+        yield Table(headers, map(_row, sets.listed), headers[:2])
+    elif noun == "cut set" and any(results.events[name].label for each in sets.listed for name in each.events):
+        rows = [(*_row(each), "; ".join(results.events[n].label or n for n in each.events)) for each in sets.listed]
+        yield Table((*headers, "Labels"), rows, headers[:2])
+    else:
+        yield Table(headers, list(map(_row, sets.listed)), headers[:2])
+
+
+def _importance(noun: str, found: Mapping[str, Importance] | None) -> Iterator[Block]:
+    if not found:
+        return
+    columns = {
+        "Probability": "probability",
+        "Birnbaum": "birnbaum",
+        "Criticality": "criticality",
+        "Diagnosis": "diagnosis",
+        "Fussell-Vesely": "fussell_vesely",
+        "FV absolute": "fussell_vesely_absolute",
+        "RAW": "raw",
+        "RRW": "rrw",
+        "Increase": "raw_difference",
+        "Decrease": "rrw_difference",
+    }
+    filled = {title: key for title, key in columns.items() if any(getattr(e, key) is not None for e in found.values())}
+    rows = [(name, *(number(getattr(each, key), 4) for key in filled.values())) for name, each in found.items()]
+    yield Heading(3, f"Importance of each {noun.lower()}")
+    yield Table((noun, *filled), rows, list(filled))
+    if any(each.fussell_vesely_method == "upper-bound" for each in found.values()):
+        yield Remark("Fussell-Vesely is an approximation from above: the exact unions are too costly.", is_caveat=True)
+
+
+def _method(name: str, result: MethodResult) -> tuple[str, ...]:
+    remarks = [f"Refused: {result.refused}." if result.refused else result.note or ""]
+    if result.bounds and result.partial_sums:
+        sums = ", ".join(map(number, result.partial_sums))
+        remarks.append(f"Partial sums {sums}: the union of the cut sets lies {words.between(result.bounds)}.")
+    elif result.terms is not None:
+        remarks.append(f"{words.plural(result.terms, 'cut set' if name == 'mocus' else 'term')}.")
+    pessimism = "-" if result.pessimism is None else f"{round(100 * result.pessimism, 10) + 0.0:+.3g} %"
+    return name, number(result.probability), pessimism, " ".join(filter(None, remarks))
+
+
+def _time(time: TimeMeasures) -> Iterator[Block]:
+    facts = [("Mean failure rate", f"{number(time.mean_failure_rate)} per hour")]
+    if integrity := time.integrity:
+        pfd, pfh = (f"SIL {sil} band" if sil else "no SIL band" for sil in (integrity.pfd_sil, integrity.pfh_sil))
+        facts.append(("Average PFD", f"{number(integrity.pfd_average)} ({pfd})"))
+        facts.append(("PFH", f"{number(integrity.pfh)} per hour ({pfh})"))
+    yield Heading(3, "Over the mission")
+    yield Facts(facts)
+    if curves := time.curves:
+        first = "Unavailability" if time.has_repair else "Unreliability"
+        headers = ("Hours", first, "Reliability", "Density", "Equivalent failure rate")
+        columns = (curves.time, curves.unreliability, curves.reliability, curves.density, curves.failure_rate)
+        yield Table(headers, [tuple(map(number, row)) for row in zip(*columns, strict=True)], headers)
