@@ -47,6 +47,23 @@ def test_the_examples():
     assert methods["mcub"]["probability"] == close(0.154)
 
 
+@pytest.mark.parametrize(
+    "gate", ["atleast(2, a, b, c)", "cardinality(1, 2, a, b, c)", "exactly-one(a, b, c)", "a = (b xor c)"]
+)
+def test_gate_by_gate_is_quiet_and_right_without_repeats(load, gate):
+    model = load(f"gates: {{top: '{gate}'}}\nbasic-events: {{a: 0.1, b: 0.2, c: 0.3}}")
+    results = analyze(model, methods="gate-by-gate")
+    assert results.findings == ()
+    assert results.tops[0].methods["gate-by-gate"].probability == close(
+        TruthTable(model).probability(lambda row: row["top"])
+    )
+
+
+def test_there_is_no_pessimism_without_an_exact_value(save):
+    (top,) = analyzed(save("gates: {top: not a}"), "--method", "rare-event")["tops"]
+    assert top["methods"] == {"rare-event": {"probability": 1}}
+
+
 def test_gate_by_gate_sees_twin_gates(load):
     model = load("gates: {top: x and y, x: a or b, y: b or a}\nbasic-events: {a: 0.1, b: 0.2}")
     assert analyze(model, methods="gate-by-gate").tops[0].methods["gate-by-gate"].probability == close(0.28**2)

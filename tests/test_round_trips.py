@@ -72,6 +72,16 @@ def test_one_fixture_uses_every_element_of_the_grammar(scram_share):
     assert not [each for each in findings_of(EVERY_ELEMENT) if each.severity == "error"]
 
 
+def test_what_remains_after_a_loss_is_valid(tmp_path):
+    write(read(EVERY_ELEMENT), tmp_path / "out.csv", allow_loss=True)
+    assert not [each for each in findings_of(tmp_path / "out.csv") if each.severity == "error"]
+
+
+def test_a_loss_that_would_change_sequences_cannot_be_allowed(tmp_path):
+    with pytest.raises(ModelError, match="both formulas and expressions"):
+        write(read(EVERY_ELEMENT), tmp_path / "out.xml", dialect="scram", allow_loss=True)
+
+
 def test_extras_keep_their_number_without_their_attributes(load, tmp_path):
     write(load(EXTRAS), tmp_path / "model.xml")
     plain = etree.parse(tmp_path / "model.xml")

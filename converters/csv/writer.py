@@ -2,6 +2,7 @@
 
 import csv
 import io
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -12,11 +13,12 @@ from openpsa.converters.syntax.expressions import format_expression
 from openpsa.converters.syntax.formulas import format_formula
 from openpsa.converters.syntax.numbers import format_number, try_number
 from openpsa.findings import Source, error
-from openpsa.model.symbols import ROOT, Scope, Symbols
+from openpsa.model.symbols import ROOT, Scope, Symbol, Symbols
 from openpsa.model.walk import descendants, transform
 
 _ALWAYS = ("name", "type", "inputs", "probability", "label")
 _NUMERIC = ("probability", "rate", "low", "high", "expression", "coverage", "cost", "mission-time")
+_BEYOND_TABLES = (ir.ExternCall, ir.InitiatingEventTest, ir.FunctionalEventTest)
 _Cells = dict[str, str]
 
 
@@ -59,12 +61,30 @@ def _logic(formula: ir.Formula) -> _Cells:
     return {"type": "gate", "formula": format_formula(formula)}
 
 
+def _parameters_needing_more(symbols: Symbols) -> set[Symbol[ir.Parameter] | None]:
+    """Those that depend on a definition which a table cannot hold."""
+    users: defaultdict[object, list[Symbol[ir.Parameter]]] = defaultdict(list)
+    pending = []
+    for symbol in symbols.parameters.by_id.values():
+        for node in descendants(symbol.element):
+            if isinstance(node, _BEYOND_TABLES):
+                pending.append(symbol)
+            elif isinstance(node, ir.ParameterRef):
+                users[symbols.parameters.find(node.name, symbol.scope)].append(symbol)
+    found: set[Symbol[ir.Parameter] | None] = set()
+    while pending:
+        found.add(symbol := pending.pop())
+        pending += users.pop(symbol, ())
+    return found
+
+
 class _Writer:
     def __init__(self, model: ir.Model, writing: Writing) -> None:
         self._model = model
         self._writing = writing
         self._symbols = Symbols(model)
         self._criticalities: dict[int, str] = {}
+        self._lost_parameters = _parameters_needing_more(self._symbols)
 
     def rows(self) -> Iterator[_Cells]:
         model = self._model
@@ -102,14 +122,28 @@ class _Writer:
             requirement = {"requirement": self._criticalities.get(id(gate), "")}
             yield self._row(gate, scope, _logic(self._unambiguous(gate.formula, scope)) | requirement)
         for event in self._basic_events(container, scope):
+            if any(self._needs_more(each, scope) for each in (event.expression, event.cost) if each):
+                self._lose(f"the data of '{event.name}', which needs an extern function or an event tree", event)
+                event = replace(event, expression=None, cost=None)
             yield self._row(event, scope, {"type": "basic", **_data(event)})
         for house in container.house_events:
             yield self._row(house, scope, {"type": "house", "probability": format_number(house.value)})
         for parameter in container.parameters:
+            if self._needs_more(parameter.expression, scope):
+                self._lose(f"parameter '{parameter.name}', which needs an extern function or an event tree", parameter)
+                continue
             value = format_expression(parameter.expression)
             yield self._row(parameter, scope, {"type": "parameter", "expression": value, "unit": parameter.unit or ""})
         for substitution in container.substitutions:
             self._lose(f"substitution '{substitution.name}'", substitution)
+
+    def _needs_more(self, expression: ir.Expression, scope: Scope) -> bool:
+        find = self._symbols.parameters.find
+        return any(
+            isinstance(node, _BEYOND_TABLES)
+            or (isinstance(node, ir.ParameterRef) and find(node.name, scope) in self._lost_parameters)
+            for node in descendants(expression)
+        )
 
     def _basic_events(self, container: ir.Container, scope: Scope) -> Iterator[ir.BasicEvent]:
         """Without its group a member keeps its total probability."""

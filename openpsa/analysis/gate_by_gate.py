@@ -16,14 +16,20 @@ from openpsa.stochastic.values import Situation
 class _AsDrawn(Graph):
     """Keeps every gate and argument, where the real graph would already see that two are the same."""
 
+    def __init__(self) -> None:
+        super().__init__()
+        self.counts: dict[int, range] = {}
+
     def all_of(self, literals: Iterable[int]) -> int:
         return self._append(AND, tuple(literals), 0)
 
     def odd_of(self, literals: Sequence[int]) -> int:
         return self._append(XOR, tuple(literals), 0)
 
-    def at_least(self, least: int, literals: Sequence[int]) -> int:
-        return self._append(AT_LEAST, tuple(literals), least)
+    def between(self, least: int, most: int, literals: Sequence[int]) -> int:
+        literal = self._append(AT_LEAST, tuple(literals), least)
+        self.counts[literal >> 1] = range(least, most + 1)
+        return literal
 
 
 def gate_by_gate(symbols: Symbols, top: Event, mission_time: float) -> tuple[MethodResult, list[str]]:
@@ -38,22 +44,24 @@ def gate_by_gate(symbols: Symbols, top: Event, mission_time: float) -> tuple[Met
             value[2 * node], value[2 * node + 1] = logic.variables.table[graph.numbers[node]].chance
         else:
             args = [(value[each], value[each ^ 1]) for each in graph.args[node]]
-            value[2 * node], value[2 * node + 1] = _gate(graph.kinds[node], graph.numbers[node], args)
+            value[2 * node], value[2 * node + 1] = _gate(graph.kinds[node], graph.counts.get(node), args)
     if math.isnan(value[root]):
         return MethodResult(refused="an event has no data"), []
     uses = Counter(literal >> 1 for node in nodes for literal in graph.args[node])
     repeated = graph.variables_below(2 * node for node, count in uses.items() if count > 1)
     names = sorted(logic.variables.table[number].event.name for number in repeated)
-    note = f"Not valid here: {name_some(names)} occurs more than once." if names else None
+    note = f"Not valid here: it uses {name_some(names)} more than once." if names else None
     return MethodResult(min(1.0, value[root]), note=note), names
 
 
-def _gate(kind: int, least: int, args: list[tuple[float, float]]) -> tuple[float, float]:
-    if kind == AT_LEAST:
+def _gate(kind: int, counts: range | None, args: list[tuple[float, float]]) -> tuple[float, float]:
+    if counts is not None:
         exactly = [1.0]
         for p, q in args:
             exactly = [q * same + p * fewer for fewer, same in pairwise([0.0, *exactly, 0.0])]
-        return math.fsum(exactly[least:]), math.fsum(exactly[:least])
+        return math.fsum(exactly[counts.start : counts.stop]), math.fsum(
+            exactly[: counts.start] + exactly[counts.stop :]
+        )
     holds, fails = (1.0, 0.0) if kind == AND else (0.0, 1.0)
     for p, q in args:
         holds, fails = (holds * p, fails + holds * q) if kind == AND else (holds * q + fails * p, holds * p + fails * q)

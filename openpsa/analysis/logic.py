@@ -134,4 +134,4 @@ def _connect(graph: Graph, operation: ir.Operation, args: list[int]) -> int:
             least, most = 1, 1
         case _:
             least, most = operation.min or 0, len(args) if operation.max is None else operation.max
-    return graph.all_of([graph.at_least(least, args), graph.at_least(most + 1, args) ^ 1])
+    return graph.between(least, most, args)

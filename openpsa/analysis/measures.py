@@ -1,5 +1,6 @@
 """The values of the measures that an outcome may hold. A ratio is None where it is 0 / 0."""
 
+import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 
@@ -44,7 +45,9 @@ class MethodResult:
     refused: str | None = None
 
     def beside(self, exact: float | None) -> "MethodResult":
-        return replace(self, pessimism=self.probability / exact - 1) if exact and self.probability is not None else self
+        if not exact or math.isnan(exact) or self.probability is None:
+            return self
+        return replace(self, pessimism=self.probability / exact - 1)
 
 
 @dataclass(frozen=True, slots=True)

@@ -103,7 +103,7 @@ class Interpreter:
         if answer.refused:
             return warning("not-evaluated", answer.refused, self.source, "Write them without a source.", target.name)
         if twice := self._events_with_two_values(question):
-            message = f"in '{target.name}', {name_some(twice)} is collected with two different probabilities"
+            message = f"'{target.name}' collects {name_some(twice)} with two different probabilities"
             hint = "Set its data before it is first collected, or use a second event."
             return warning("not-evaluated", message, self.source, hint, target.name, *twice)
         return None

@@ -69,7 +69,7 @@ class TopMeasures:
         result, repeated = gate_by_gate(self.symbols, top, self.job.settings.mission_time)
         if repeated:
             message = (
-                f"gate-by-gate arithmetic is not valid for '{top.id}': {name_some(repeated)} occurs more than once"
+                f"gate-by-gate arithmetic is not valid for '{top.id}': it uses {name_some(repeated)} more than once"
             )
             self.findings.append(
                 warning("repeated-event", message, top.element.source, "Use the exact value.", *repeated)

@@ -67,6 +67,9 @@ class Graph:
             return self.any_of(args)
         return self.all_of(args) if least == len(args) else self._node(AT_LEAST, args, least)
 
+    def between(self, least: int, most: int, literals: Sequence[int]) -> int:
+        return self.all_of([self.at_least(least, literals), self.at_least(most + 1, literals) ^ 1])
+
     def like(self, kind: int, number: int, args: Sequence[int]) -> int:
         """A node of the given kind and number, over other arguments."""
         if kind == AND:

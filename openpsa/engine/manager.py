@@ -55,7 +55,7 @@ def within_capacity(engine: str, variables: int, most_nodes: int, work: Callable
     capacity = min(most_nodes, max(2**14, 8 * variables))
     while True:
         manager = new_manager(engine, variables, capacity)
-        overflows = (Full, *manager.overflows)
+        overflows: tuple[type[Exception], ...] = (Full, *manager.overflows)
         try:
             return work(manager)
         except overflows:

@@ -1,26 +1,40 @@
 """BDDs with complement edges from OxiDD."""
 
-from collections.abc import Sequence
+import os
+from collections.abc import Callable, Sequence
+from typing import TypeVar
 
 from oxidd.bcdd import BCDDFunction, BCDDManager
 from oxidd.util import DDMemoryError
 
 from openpsa.engine.flat import Flat, by_dumping, by_walking
 from openpsa.engine.manager import Full
+from openpsa.engine.stack import stack_bytes
 
+M = TypeVar("M")
 _LARGEST_WALKED = 300
+_STACK = "OXIDD_STACK_SIZE"
 
 
-def cache_entries(capacity: int) -> int:
-    """Filling a cache costs time at the start, but one that is too small makes operations exponential."""
-    return max(1024, capacity // 2)
+def create(kind: Callable[[int, int, int], M], variables: int, capacity: int) -> M:
+    """Filling a cache costs time at the start, but one that is too small makes operations exponential.
+
+    Unless told otherwise, each manager reserves a gigabyte of stack, and a few exhaust a limited address space.
+    """
+    before = os.environ.get(_STACK)
+    os.environ[_STACK] = before or str(stack_bytes(variables))
+    try:
+        return kind(capacity, max(1024, capacity // 2), 1)
+    finally:
+        if before is None:
+            os.environ.pop(_STACK, None)
 
 
 class OxiddManager:
     overflows: tuple[type[Exception], ...] = (DDMemoryError,)
 
     def __init__(self, variables: int, capacity: int) -> None:
-        self._manager = BCDDManager(capacity, cache_entries(capacity), 1)
+        self._manager = create(BCDDManager, variables, capacity)
         self._variables = self._manager.add_vars(variables)
         self._capacity = capacity
         self._collected = self._collections = self._calls = self._nodes = 0

@@ -9,6 +9,10 @@ _BYTES_PER_LEVEL = 2048
 _LARGEST_ON_WINDOWS = 255 * 2**20
 
 
+def stack_bytes(levels: int) -> int:
+    return (16 + levels * _BYTES_PER_LEVEL // 2**20) * 2**20
+
+
 def run_with_stack_for(levels: int, work: Callable[[], None]) -> None:
     if levels <= _SHALLOW:
         work()
@@ -21,7 +25,7 @@ def run_with_stack_for(levels: int, work: Callable[[], None]) -> None:
         except BaseException as failure:
             failures.append(failure)
 
-    size = (16 + levels * _BYTES_PER_LEVEL // 2**20) * 2**20
+    size = stack_bytes(levels)
     size_before = threading.stack_size(min(size, _LARGEST_ON_WINDOWS) if sys.platform == "win32" else size)
     limit_before = sys.getrecursionlimit()
     sys.setrecursionlimit(limit_before + 4 * levels)

@@ -100,8 +100,8 @@ def _rests(manager: Manager, sets: Flat, levels: int) -> Flat:
             if level == wanted:
                 rests[2 * row] = unions[high]
             elif high in rests or low in rests:
-                without = rests.get(low, manager.false)
-                rests[2 * row] = manager.ite(variables[level], rests.get(high, manager.false) | without, without)
+                without: Bdd = rests.get(low, manager.false)
+                rests[2 * row] = manager.ite(variables[level], without | rests.get(high, manager.false), without)
         roots += [rests.get(root, manager.false) for root in sets.roots]
         manager.work()
     return manager.export(roots)

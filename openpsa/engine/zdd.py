@@ -48,11 +48,11 @@ def with_zdds(variables: int, capacity: int, most_nodes: int, work: Callable[[An
     from oxidd.util import DDMemoryError
     from oxidd.zbdd import ZBDDManager
 
-    from openpsa.engine.oxidd_manager import cache_entries
+    from openpsa.engine.oxidd_manager import create
 
     capacity = min(most_nodes, max(capacity, 8 * variables))
     while True:
-        manager = ZBDDManager(capacity, cache_entries(capacity), 1)
+        manager = create(ZBDDManager, variables, capacity)
         try:
             roots = work(manager, [manager.singleton(level) for level in manager.add_vars(variables)])
             break
