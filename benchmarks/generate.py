@@ -50,3 +50,12 @@ def shuffled(path: Path, seed: int) -> bytes:
     for parent in list(root.iter("define-fault-tree", "model-data", "and", "or", "xor", "atleast")):
         parent[:] = pick.sample(list(parent), len(parent))
     return etree.tostring(root)
+
+
+def with_lognormal_events(path: Path) -> bytes:
+    """Each probability becomes the mean of a lognormal deviate with an error factor of 3."""
+    root = etree.parse(path).getroot()
+    for event in root.iter("define-basic-event"):
+        deviate = etree.SubElement(event, "lognormal-deviate")
+        deviate.extend([*event.iterfind("float"), *(etree.Element("float", value=each) for each in ("3", "0.95"))])
+    return etree.tostring(root)

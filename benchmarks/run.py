@@ -1,6 +1,6 @@
 """Runs the installed `openpsa` and `scram` side by side, and prints ratios and peak memory.
 
-Usage: python benchmarks/run.py [aralia] [importance] [pwr] [scaling] [bounds]
+Usage: python benchmarks/run.py [aralia] [importance] [uncertainty] [pwr] [scaling] [bounds]
 """
 
 import json
@@ -9,7 +9,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from generate import chain, shuffled, wide_tree
+from generate import chain, shuffled, wide_tree, with_lognormal_events
 from measure import Cost, measure
 from tabulate import tabulate
 
@@ -97,6 +97,18 @@ def importance(scratch: Path) -> list[Row]:
     ]
 
 
+def uncertainty(scratch: Path) -> list[Row]:
+    model = scratch / "lognormal.xml"
+    model.write_bytes(with_lognormal_events(CORPUS / "aralia" / "baobab1.xml"))
+    options = ("--bdd", "--probability", "true", "--uncertainty", "true", "-l", 1, "-o", scratch / "scram.xml")
+    peer = measure("scram", *options, "--num-trials", 100_000, model)
+    ours, more = (analyze(model, "--uncertainty", "--samples", count) for count in (100_000, 1_000_000))
+    return [
+        time_ratio("100,000 samples of baobab1", ours, peer, 0.5),
+        ("memory of a million samples", shown(more), shown(ours), f"{more.megabytes / ours.megabytes:.3g}", "", ""),
+    ]
+
+
 def pwr(scratch: Path) -> list[Row]:
     folder = CORPUS / "pwr"
     valid = [
@@ -131,7 +143,7 @@ def bounds(scratch: Path) -> list[Row]:
 
 
 def main() -> None:
-    suites = {suite.__name__: suite for suite in (aralia, importance, pwr, scaling, bounds)}
+    suites = {suite.__name__: suite for suite in (aralia, importance, uncertainty, pwr, scaling, bounds)}
     with tempfile.TemporaryDirectory() as scratch:
         rows = [each for name in sys.argv[1:] or suites for each in suites[name](Path(scratch))]
     print(tabulate(rows, ("Work", "openpsa", "Peer", "Figure", "Target", ""), "github", disable_numparse=True))

@@ -25,6 +25,7 @@ EVERY_MEASURE = [
 EVERY_MEASURE += [
     f"--method={each}" for each in ("rare-event", "mcub", "inclusion-exclusion", "sdp", "mocus", "gate-by-gate")
 ]
+EVERY_MEASURE += ["--allocate", "--goal=0.1", "--samples=200"]
 COMMAND = shutil.which("openpsa", path=sysconfig.get_path("scripts"))
 
 

@@ -33,8 +33,13 @@ def plain_operation(operation: ir.Operation) -> ir.Operation | None:
 
 
 def plain_call(call: ir.Call) -> ir.Call | None:
-    if call.function == "interval":
-        return ir.Call("uniform-deviate", call.args)
+    match call:
+        case ir.Call("interval", (low, high, alpha)):
+            return ir.Call("add", (low, ir.Call("mul", (alpha, ir.Call("sub", (high, low))))))
+        case ir.Call("interval", bounds):
+            return ir.Call("uniform-deviate", bounds)
+        case ir.Call("log-interval", bounds):
+            return ir.Call("exp", (ir.Call("uniform-deviate", tuple(ir.Call("log", (each,)) for each in bounds)),))
     if call.function != "weighted-histogram":
         return None
     # The MEF picks a bin by its width, so the weights become widths and each bin a uniform deviate.
@@ -59,6 +64,11 @@ def restored_call(plain: ir.Call, mark: str) -> ir.Call | None:
     if mark == SCRAM_HISTOGRAM:
         return replace(plain, function="weighted-histogram") if plain.function == "histogram" else None
     args = plain.args
+    match plain:
+        case ir.Call("add", (low, ir.Call("mul", (alpha, ir.Call("sub", (high, _)))))) if mark == "interval":
+            args = (low, high, alpha)
+        case ir.Call("exp", (ir.Call("uniform-deviate", (ir.Call("log", (low,)), ir.Call("log", (high,)))),)):
+            args = (low, high)
     if mark == "weighted-histogram":
         found: list[ir.Expression] = []
         for pair in zip(args[1::2], args[2::2], strict=False):

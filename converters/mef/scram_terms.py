@@ -61,7 +61,7 @@ def scram_expression(expression: ir.Expression) -> ir.Expression:
             return only
         case ir.Call("and" | "or", (only,)):
             return ir.Call("df", (only, ir.Number(0)))
-        case ir.Call("uniform-deviate" | "interval", (ir.Number(low), ir.Number(high))) if low == high:
+        case ir.Call("uniform-deviate" | "interval" | "log-interval", (ir.Number(low), ir.Number(high))) if low == high:
             return ir.Number(low)
         case ir.Call("lognormal-deviate", (mean, ir.Number(1), _)):
             return mean

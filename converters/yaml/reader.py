@@ -138,11 +138,20 @@ class _Reader(TermReader):
         key = one_of(fields, ("probability", "rate", "interval", "expression"), f"basic event '{common['name']}'")
         expression: ir.Expression | None = None
         if key == "interval":
-            expression = ir.Call(key, tuple(map(self._value, items(fields[key]))), source=fields[key].source)
+            expression = self._interval(fields[key], fields.get("distribution"))
+        elif "distribution" in fields:
+            refuse("only an interval takes a 'distribution'", fields["distribution"], "Use `expression` for a deviate.")
         elif key and not shapes.is_null(fields[key]):
             expression = ir.from_rate(self._value(fields[key])) if key == "rate" else self._value(fields[key])
         coverage, cost = _optional(fields, "coverage", shapes.number), _optional(fields, "cost", self._value)
         return ir.BasicEvent(expression=expression, coverage=coverage, cost=cost, **common)
+
+    def _interval(self, bounds: Yaml, law: Yaml | None) -> ir.Call:
+        args = tuple(map(self._value, items(bounds)))
+        word = law.text.lower() if isinstance(law, Scalar) else None
+        if law is not None and word not in ("uniform", "log-uniform"):
+            args += (self._value(law),)
+        return ir.Call("log-interval" if word == "log-uniform" else "interval", args, source=bounds.source)
 
     def _house_event(self, fields: Fields, common: _Common, node: Yaml) -> ir.HouseEvent:
         return ir.HouseEvent(value=bool(_optional(fields, "value", shapes.boolean)), **common)

@@ -56,8 +56,11 @@ def _members(members: tuple[ir.Link, ...]) -> list[Any]:
 def _basic_event(event: ir.BasicEvent) -> _Fields:
     expression = event.expression
     data: _Fields = {"probability" if isinstance(expression, ir.Number) else "expression": _expression(expression)}
-    if isinstance(expression, ir.Call) and expression.function == "interval":
-        data = {"interval": [_expression(bound) for bound in expression.args]}
+    if isinstance(expression, ir.Call) and expression.function in ("interval", "log-interval"):
+        low, high, *alpha = map(_expression, expression.args)
+        law = "log-uniform" if expression.function == "log-interval" else next(iter(alpha), None)
+        if not alpha or str(law).lower() not in ("uniform", "log-uniform"):
+            data = {"interval": [low, high], "distribution": law}
     elif expression is not None and (rate := ir.rate_of(expression)) is not None:
         data = {"rate": _expression(rate)}
     return _stated({**data, "coverage": event.coverage, "cost": _expression(event.cost)})

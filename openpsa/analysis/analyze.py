@@ -42,6 +42,14 @@ def analyze(
     sil: bool = False,
     sensitivity: float | None = None,
     overrides: Mapping[str, float] | None = None,
+    uncertainty: bool = False,
+    samples: int = 10_000,
+    seed: int = 0,
+    sampling: str = "monte-carlo",
+    interval_law: str = "uniform",
+    characteristic: bool = False,
+    goal: float | None = None,
+    allocate: bool = False,
     time_limit: float | None = None,
     memory_limit: float | None = None,
     progress: Callable[[int, int], None] | None = None,
@@ -76,6 +84,14 @@ def analyze(
         sil=sil,
         sensitivity=sensitivity,
         overrides=dict(overrides or {}),
+        uncertainty=uncertainty or characteristic or allocate or goal is not None,
+        samples=samples,
+        seed=seed,
+        sampling=sampling,
+        interval_law=interval_law,
+        characteristic=characteristic,
+        goal=goal,
+        allocate=allocate,
         time_limit=time_limit,
         memory_limit=memory_limit,
     )
@@ -110,20 +126,33 @@ def _analysis(survey: Survey, settings: Settings, started: float, progress: Prog
     answers = answer(job, started, progress)
     interpreter = Interpreter(planner.logic, job, answers, model.source and model.source._replace(line=None))
     outcomes = interpreter.outcomes(targets)
-    measures = TopMeasures(survey.symbols, job, answers, started + (settings.time_limit or math.inf))
+    deadline = started + (settings.time_limit or math.inf)
+    measures = TopMeasures(survey.symbols, job, answers, deadline)
     outcomes["tops"] = tuple(map(measures.completed, outcomes["tops"], targets.tops))
+    in_phases = [[(phase, found, interpreter.outcomes(found)) for phase, found in phases] for phases in by_phase]
     complete = not (measures.ran_out_of_time or any(each.stopped for each in answers.values()))
     verdicts = measures.verdicts(outcomes["tops"], model.requirements, complete=complete)
+    sample_table = None
+    if settings.uncertainty:
+        from openpsa.analysis.uncertainty.views import add_uncertainty
+
+        views = [("", targets, outcomes), *((f" in {p.name}", t, o) for each in in_phases for p, t, o in each)]
+        study = add_uncertainty(survey.symbols, job, answers, deadline, views)
+        findings, complete, sample_table = (
+            findings + study.findings,
+            complete and not study.ran_out_of_time,
+            study.table,
+        )
     alignments = []
-    for alignment, phases in zip(model.alignments, by_phase, strict=True):
+    for alignment, phases in zip(model.alignments, in_phases, strict=True):
         results = [
             PhaseResult(
                 name=phase.name,
                 time_fraction=phase.time_fraction,
                 mission_time=phase.time_fraction * settings.mission_time,
-                **interpreter.outcomes(found),
+                **found,
             )
-            for phase, found in phases
+            for phase, _, found in phases
         ]
         alignments.append(AlignmentResult(name=alignment.name, phases=tuple(results), **weighted_by_time(results)))
     return Results(
@@ -135,6 +164,7 @@ def _analysis(survey: Survey, settings: Settings, started: float, progress: Prog
         complete=complete,
         events={variable.event.name: variable.event for variable in job.variables},
         features=features,
+        sample_table=sample_table,
         inputs=model.inputs,
         **outcomes,
     )

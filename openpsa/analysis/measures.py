@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 
 @dataclass(frozen=True, slots=True)
@@ -116,3 +116,59 @@ class Verdict:
     probability: float | None
     mean_failure_rate: float | None
     checks: tuple[Check, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Bin:
+    lower: float
+    upper: float
+    share: float
+
+
+@dataclass(frozen=True, slots=True)
+class GoalRange:
+    """One event in the samples that meet the goal. Alpha is its place in its interval, from 0 to 1."""
+
+    name: str
+    influence: float
+    range: tuple[float, float]
+    mean: float
+    alpha_range: tuple[float, float] | None = None
+    alpha_shares: tuple[float, ...] | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Uncertainty:
+    """Intervals of confidence are at 95 %. `bounds` are `exact`, or `outer` with `inner_bounds` that are reached."""
+
+    samples: int
+    mean: float
+    std: float
+    median: float
+    quantiles: Mapping[float, float]
+    error_factor: float | None
+    mean_interval: tuple[float, float]
+    histogram: tuple[Bin, ...]
+    clipped: Mapping[str, int] = field(default_factory=dict)
+    discarded: int = 0
+    exact_mean: float | None = None
+    bounds: tuple[float, float] | None = None
+    bounds_method: str | None = None
+    inner_bounds: tuple[float, float] | None = None
+    goal: float | None = None
+    goal_probability: float | None = None
+    goal_interval: tuple[float, float] | None = None
+    goal_events: tuple[GoalRange, ...] | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Allocation:
+    """`feasible` is False where the goal is proven out of reach, and None where that is not known."""
+
+    goal: float
+    feasible: bool | None
+    least_probability: float
+    note: str = ""
+    cost: float | None = None
+    probability: float | None = None
+    events: Mapping[str, float] | None = None

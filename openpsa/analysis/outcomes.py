@@ -11,7 +11,6 @@ from openpsa.analysis.measures import MethodResult, by_swing
 from openpsa.analysis.plan import Sum, Target, Targets
 from openpsa.analysis.questions import Answers, Job, Question
 from openpsa.analysis.results import Outcome, PhaseResult
-from openpsa.engine.graph import XOR
 from openpsa.findings import Finding, Source, error, name_some, warning
 
 KINDS = ("tops", "gates", "sequences", "consequences", "consequence_groups")
@@ -144,12 +143,7 @@ class Interpreter:
         graph, ordered = self.job.graph, self.logic.ordered
         if not ordered:
             return set()
-        used = set(roots)
-        for node in reversed(graph.below(roots)):
-            for sign in (0, 1):
-                if 2 * node + sign in used:
-                    flips = (0, 1) if graph.kinds[node] == XOR else (sign,)
-                    used.update(literal ^ flip for literal in graph.args[node] for flip in flips)
+        used = graph.signs_below(roots)
         return {sign for literal in ordered for sign in (0, 1) if literal ^ sign in used}
 
     def _with_sets(self, outcome: Outcome, target: Target, question: Question) -> Outcome:

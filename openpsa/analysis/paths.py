@@ -8,7 +8,7 @@ from openpsa import model as ir
 from openpsa.analysis.logic import Context, Logic, Refused
 from openpsa.engine.graph import TRUE
 from openpsa.findings import Finding, error, warning
-from openpsa.stochastic.values import NoValue, Values
+from openpsa.stochastic.values import NoValue, Situation, Values
 
 MOST_STEPS = 1_000_000
 
@@ -18,6 +18,7 @@ class Path:
     """`formula` and `factor` are None until one is collected. `problem` says why the path has no value.
 
     `frequency` is that of the initiating event, and `origin` tells apart the consequences that led to it.
+    Sampling needs the `collected` expressions, and the conditions and settings of data that `steering` holds.
     """
 
     context: Context
@@ -26,6 +27,8 @@ class Path:
     problem: Finding | None = None
     frequency: float = 1.0
     origin: Hashable = None
+    collected: tuple[tuple[ir.Expression, Situation], ...] = ()
+    steering: tuple[ir.Node, ...] = ()
 
 
 @dataclass(frozen=True, slots=True)
@@ -96,6 +99,7 @@ class Walker:
                 case ir.Link(_, name):
                     links.append(name)
                 case ir.Conditional(condition, then, otherwise):
+                    path = replace(path, steering=(*path.steering, condition))
                     try:
                         pending += filter(None, [then if self._value(condition, path) else otherwise])
                     except Refused as reason:
@@ -124,13 +128,16 @@ class Walker:
             if value < 0:
                 message = f"a collected expression is {value:g}"
                 raise Refused(error("bad-argument", message, instruction.source, "It must not be negative."))
-            return replace(path, factor=value if path.factor is None else path.factor * value)
+            collected = (*path.collected, (instruction.expression, path.context.situation))
+            return replace(path, factor=value if path.factor is None else path.factor * value, collected=collected)
         target = instruction.target
         if instruction.direction != "forward":
             message = f"{instruction.tag} of '{target.name}' is not evaluated, since it acts backward"
             hint = "Move it before what it should change, with the direction forward."
             raise Refused(warning("not-evaluated", message, instruction.source, hint, target.name))
         symbol = self._symbols.target(target)
+        if not isinstance(instruction.value, ir.Formula):
+            path = replace(path, steering=(*path.steering, target, instruction.value))
         return replace(path, context=path.context.with_value(symbol, self._bound(instruction, path)))
 
     def _bound(self, assignment: ir.Assignment, path: Path) -> ir.Formula | ir.Expression:

@@ -21,10 +21,15 @@ from openpsa.validation.survey import Survey
 
 @dataclass(frozen=True, slots=True)
 class Sum:
-    """A value as the sum of probabilities, each times a factor. With a `problem` there is none."""
+    """A value as the sum of probabilities, each times a factor. With a `problem` there is none.
+
+    `factors` has the expressions behind each factor, and `steering` that of all paths.
+    """
 
     terms: tuple[tuple[float, Question], ...] = ()
     problem: Finding | None = None
+    factors: tuple[tuple[tuple[ir.Expression, Situation], ...], ...] = ()
+    steering: tuple[ir.Node, ...] = ()
 
 
 @dataclass(frozen=True, slots=True)
@@ -214,7 +219,8 @@ class Planner:
             root = self.logic.graph.any_of(map(self._constrained, same))
             factor = first.frequency * (1.0 if first.factor is None else first.factor)
             terms.append((factor, Question(root, rewrites=substitutions.rewrites(self.logic, first.context))))
-        return Sum(tuple(terms))
+        steering = {id(node): node for path in paths for node in path.steering}
+        return Sum(tuple(terms), None, tuple(same[0].collected for same in alike.values()), tuple(steering.values()))
 
     def _constrained(self, path: Path) -> int:
         formula = TRUE if path.formula is None else path.formula
@@ -234,6 +240,6 @@ class Planner:
         root = self.logic.graph.any_of(question.root for _, question in value.terms)
         sets = Question(root, True, self._has_flags, value.terms[0][1].rewrites, needs_order)
         if len(value.terms) == 1:
-            value = Sum(((value.terms[0][0], sets),))
+            value = replace(value, terms=((value.terms[0][0], sets),))
         self._groups[group][sets] = None
         return self._asked(value, group), sets

@@ -35,9 +35,12 @@ class Job:
         return [variable.chance for variable in self.variables]
 
     def flags_below(self, roots: list[int]) -> dict[int, bool]:
-        """The variables at 0 or 1, unless other times or parameters could move them."""
+        """The variables at 0 or 1, unless other times, parameters or draws could move them."""
+        if self.settings.characteristic:
+            return {}
+        may_move = self.settings.varies_data or self.settings.uncertainty
         below = ((number, self.variables[number]) for number in self.graph.variables_below(roots))
-        steady = (each for each in below if each[1].is_fixed or not self.settings.varies_data)
+        steady = (each for each in below if each[1].is_fixed or not may_move)
         return {number: variable.chance.q == 0 for number, variable in steady if 0 in variable.chance}
 
 
@@ -53,6 +56,7 @@ class Answer:
     constant: bool | None = None
     measures: dict[str, Any] = field(default_factory=dict)
     diagram: Diagram | None = None
+    sampled: Diagram | None = None
     unranked_flags: bool = False
     has_details: bool = False
     bounds: Bounds | None = None

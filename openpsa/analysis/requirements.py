@@ -13,6 +13,13 @@ AVIATION = {"catastrophic": (2, 1e-9), "hazardous": (1, 1e-7), "major": (1, 1e-5
 _SLACK = 1 + 1e-12
 
 
+def goal_of(requirement: ir.Requirement, hours: float) -> float | None:
+    """The highest probability that the requirement allows."""
+    rates = [requirement.max_rate, AVIATION[requirement.criticality][1] if requirement.criticality else None]
+    limits = [requirement.max_probability, *(rate * hours for rate in rates if rate is not None)]
+    return min((min(1.0, each) for each in limits if each is not None), default=None)
+
+
 def verdict(requirement: ir.Requirement, top: Outcome, hours: float) -> Verdict:
     """Custom limits beside a criticality can only tighten it."""
     orders, rates = [requirement.min_order], [requirement.max_rate]

@@ -1,10 +1,19 @@
 """The one value that every report renders. A field is None where its analysis did not run or gave nothing."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from openpsa.analysis.measures import Importance, MethodResult, Sensitivity, SinglePoints, TimeMeasures, Verdict
+from openpsa.analysis.measures import (
+    Allocation,
+    Importance,
+    MethodResult,
+    Sensitivity,
+    SinglePoints,
+    TimeMeasures,
+    Uncertainty,
+    Verdict,
+)
 from openpsa.analysis.settings import Settings
 from openpsa.findings import Finding
 from openpsa.model import InputFile
@@ -89,6 +98,8 @@ class Outcome:
     methods: Mapping[str, MethodResult] | None = None
     sensitivity: tuple[Sensitivity, ...] | None = None
     time: TimeMeasures | None = None
+    uncertainty: Uncertainty | None = None
+    allocation: Allocation | None = None
     refused: str | None = None
     notes: tuple[str, ...] = ()
 
@@ -121,7 +132,8 @@ class AlignmentResult(Outcomes):
 class Results(Outcomes):
     """Its own outcomes are those of the model as written, outside any phase.
 
-    `complete` is false if a limit of time or memory left something unfinished.
+    `complete` is false if a limit of time or memory left something unfinished. `sample_table()` draws the samples
+    again, as a header and rows.
     """
 
     name: str
@@ -132,4 +144,5 @@ class Results(Outcomes):
     complete: bool = True
     events: Mapping[str, EventInfo] = field(default_factory=dict, repr=False)
     features: Mapping[str, int] = field(default_factory=dict)
+    sample_table: Callable[[], Iterator[list[object]]] | None = field(default=None, repr=False, compare=False)
     inputs: tuple[InputFile, ...] = ()

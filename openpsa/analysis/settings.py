@@ -5,6 +5,8 @@ from dataclasses import dataclass, field
 
 ENGINES = ("auto", "dd", "oxidd")
 METHODS = ("rare-event", "mcub", "inclusion-exclusion", "sdp", "mocus", "gate-by-gate")
+SAMPLINGS = ("monte-carlo", "latin-hypercube")
+INTERVAL_LAWS = ("uniform", "log-uniform")
 
 
 class BadOption(ValueError):
@@ -33,6 +35,14 @@ class Settings:
     sil: bool = False
     sensitivity: float | None = None
     overrides: Mapping[str, float] = field(default_factory=dict)
+    uncertainty: bool = False
+    samples: int = 10_000
+    seed: int = 0
+    sampling: str = "monte-carlo"
+    interval_law: str = "uniform"
+    characteristic: bool = False
+    goal: float | None = None
+    allocate: bool = False
     time_limit: float | None = None
     memory_limit: float | None = None
 
@@ -46,6 +56,10 @@ class Settings:
         return bool(sets or self.importance or self.methods or self.varies_data)
 
     def __post_init__(self) -> None:
+        if self.sampling not in SAMPLINGS or self.interval_law not in INTERVAL_LAWS:
+            raise ValueError(f"sampling must be one of {SAMPLINGS}, and interval_law one of {INTERVAL_LAWS}")
+        if self.samples < 1 or self.seed < 0 or not 0 <= (self.goal or 0) <= 1:
+            raise ValueError("samples must be positive, seed not negative, and goal a probability")
         if not set(self.methods) <= set(METHODS):
             raise ValueError(f"methods must be among {', '.join(METHODS)}")
         if self.depth < 1 or self.time_points < 2 or not (self.sensitivity is None or self.sensitivity > 1):

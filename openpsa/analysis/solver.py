@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 from openpsa.analysis.details import Details
@@ -103,12 +103,16 @@ class _Solver:
             self._ready.append(_Solved(group, compiled))
 
     def _report_probabilities(self, group: Group, compiled: list[Compiled], **fields: object) -> None:
-        found, *checks = (root_probabilities(assemble(each), self._chances) for each in compiled)
+        diagrams = list(map(assemble, compiled))
+        found, *checks = (root_probabilities(each, self._chances) for each in diagrams)
         for check in checks:
             for question, ours, theirs in zip(group, found, check, strict=True):
                 if not (math.isclose(ours, theirs, rel_tol=_AGREEMENT) or (math.isnan(ours) and math.isnan(theirs))):
                     self._tell((question,), disagreement=f"the probabilities are {ours!r} and {theirs!r}")
-        self._report(Update(group, tuple({"probability": probability, **fields} for probability in found)))
+        updates = tuple({"probability": probability, **fields} for probability in found)
+        for update, root in zip(updates, diagrams[0].roots if self._job.settings.uncertainty else (), strict=False):
+            update["sampled"] = replace(diagrams[0], roots=(root,))
+        self._report(Update(group, updates))
 
     def _unfolded_details(self, group: Group, limits: Limits) -> None:
         circuit = Circuit(self._job.graph, tuple(question.root for question in group))

@@ -10,7 +10,7 @@ from openpsa.analysis.results import CommonCause, EventInfo
 from openpsa.findings import Finding, error
 from openpsa.model.symbols import Event, Symbol, Symbols
 from openpsa.stochastic.common_cause import event_sizes, shares
-from openpsa.stochastic.values import Chance, NoValue, Values
+from openpsa.stochastic.values import Chance, NoValue, Situation, Values
 from openpsa.validation.common_cause import factor_findings
 
 _UNKNOWN = Chance(math.nan, math.nan)
@@ -25,6 +25,7 @@ class Variable:
 
     event: EventInfo
     chance: Chance
+    situation: Situation
     problem: Finding | None = None
     is_fixed: bool = False
 
@@ -47,12 +48,14 @@ class Variables:
         except NoValue as reason:
             chance, problem = _UNKNOWN, reason.finding
         is_fixed = isinstance(event.element, ir.BasicEvent) and isinstance(event.element.expression, ir.Number)
-        return [self._number(EventInfo(event.id, event.element.label), chance, problem, is_fixed=is_fixed)]
+        return [self._number(EventInfo(event.id, event.element.label), chance, values, problem, is_fixed=is_fixed)]
 
-    def _number(self, event: EventInfo, chance: Chance, problem: Finding | None, *, is_fixed: bool = False) -> int:
+    def _number(
+        self, event: EventInfo, chance: Chance, values: Values, problem: Finding | None, *, is_fixed: bool = False
+    ) -> int:
         number = self._numbers.setdefault((event.name, chance, problem), len(self.table))
         if number == len(self.table):
-            self.table.append(Variable(event, chance, problem, is_fixed))
+            self.table.append(Variable(event, chance, values.situation, problem, is_fixed))
         return number
 
     def _of_member(self, event: Event, symbol: Symbol[ir.CcfGroup], values: Values) -> list[int]:
@@ -62,7 +65,7 @@ class Variables:
         others = [position for position, member in enumerate(members) if member is not event]
         own = members.index(event)
         return [
-            self._number(self._info(symbol, members, tuple(sorted((own, *rest)))), chances[size], problem)
+            self._number(self._info(symbol, members, tuple(sorted((own, *rest)))), chances[size], values, problem)
             for size in event_sizes(group)
             for rest in combinations(others, size - 1)
         ]

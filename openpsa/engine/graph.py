@@ -92,6 +92,16 @@ class Graph:
         seen.discard(0)
         return sorted(seen)
 
+    def signs_below(self, roots: Sequence[int]) -> set[int]:
+        """The literals that can help to make a root true."""
+        used = set(roots)
+        for node in reversed(self.below(roots)):
+            for sign in (0, 1):
+                if 2 * node + sign in used:
+                    flips = (0, 1) if self.kinds[node] == XOR else (sign,)
+                    used.update(literal ^ flip for literal in self.args[node] for flip in flips)
+        return used
+
     def variables_below(self, roots: Iterable[int]) -> list[int]:
         return [self.numbers[node] for node in self.below(roots) if self.kinds[node] == VARIABLE]
 

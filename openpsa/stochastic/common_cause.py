@@ -40,7 +40,7 @@ def shares(group: CcfGroup, values: Sequence[float]) -> dict[int, float]:
     if group.model == "phi-factor":
         return factors
     if group.model == "alpha-factor":
-        total = math.fsum(size * alpha for size, alpha in factors.items())
+        total = sum(size * alpha for size, alpha in factors.items())
         by_size = {size: size * alpha / total for size, alpha in factors.items()}
     else:
         by_size = {

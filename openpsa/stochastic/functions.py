@@ -44,6 +44,16 @@ def _midpoint(low: float, high: float) -> float:
     return (low + high) / 2
 
 
+def _interval(low: float, high: float, alpha: float = 0.5) -> float:
+    middle = _midpoint(low, high)
+    return middle if alpha == 0.5 else low + probability(alpha, "the mean of alpha") * (high - low)
+
+
+def _log_interval(low: float, high: float) -> float:
+    _midpoint(positive(low, "the lower bound"), high)
+    return math.sqrt(low) * math.sqrt(high)
+
+
 def _normal(mean: float, deviation: float) -> float:
     positive(deviation, "the standard deviation")
     return mean
@@ -104,7 +114,8 @@ _FUNCTIONS: dict[str, Callable[..., float]] = {
     "Weibull": lambda *args: -math.expm1(-_weibull_hazard(*args)),
     "GLM": _repairable,
     "periodic-test": periodic_test,
-    "interval": _midpoint,
+    "interval": _interval,
+    "log-interval": _log_interval,
     "uniform-deviate": _midpoint,
     "normal-deviate": _normal,
     "lognormal-deviate": _lognormal,

@@ -49,7 +49,7 @@ class Situation:
 class Values:
     def __init__(self, symbols: Symbols, situation: Situation) -> None:
         self._symbols = symbols
-        self._situation = situation
+        self.situation = situation
         self._parameters: dict[Symbol[ir.Parameter], Chance | NoValue] = {}
 
     def of(self, expression: ir.Expression, scope: Scope = ROOT) -> float:
@@ -70,7 +70,7 @@ class Values:
         """The probability that a basic event counts with, or None if it has no data."""
         event = symbol.element
         assert isinstance(event, ir.BasicEvent)
-        changed = self._situation.changed.get(symbol)
+        changed = self.situation.changed.get(symbol)
         expression, scope = (event.expression, symbol.scope) if changed is None else (changed, ROOT)
         if expression is None:
             return None
@@ -80,7 +80,7 @@ class Values:
         return Chance((1 - event.coverage) * chance.p, chance.q + event.coverage * chance.p)
 
     def is_changed(self, symbol: Event) -> bool:
-        return symbol in self._situation.changed
+        return symbol in self.situation.changed
 
     def _with_complement(self, expression: ir.Expression, scope: Scope) -> Chance:
         if isinstance(expression, ir.Number):
@@ -90,11 +90,11 @@ class Values:
     def _parameter(self, symbol: Symbol[ir.Parameter]) -> Walk[Chance]:
         if symbol not in self._parameters:
             self._parameters[symbol] = NoValue(None)  # what a cycle finds
-            changed = self._situation.changed.get(symbol)
+            changed = self.situation.changed.get(symbol)
             expression, scope = (symbol.element.expression, symbol.scope) if changed is None else (changed, ROOT)
             try:
                 value = yield self._evaluate(expression, scope)
-                factor = self._situation.scaled.get(symbol)
+                factor = self.situation.scaled.get(symbol)
                 self._parameters[symbol] = value if factor is None else Chance.of(factor * value.p)
             except NoValue as reason:
                 self._parameters[symbol] = reason
@@ -104,7 +104,7 @@ class Values:
         return known
 
     def _evaluate(self, expression: ir.Expression, scope: Scope) -> Walk[Chance]:
-        situation = self._situation
+        situation = self.situation
         match expression:
             case ir.Number():
                 return Chance.of(_finite(expression))
@@ -139,8 +139,8 @@ class Values:
             result: Chance = yield self._evaluate(chosen, scope)
             return result
         args = tuple(arg.p for arg in (yield gather(self._evaluate(arg, scope) for arg in call.args)))
-        if call.function in FAILURE_RATE_OF_REPAIRABLE and self._situation.repairs_end is not None:
-            return self._without_repair(call, args, scope, self._situation.repairs_end)
+        if call.function in FAILURE_RATE_OF_REPAIRABLE and self.situation.repairs_end is not None:
+            return self._without_repair(call, args, scope, self.situation.repairs_end)
         try:
             p = apply(call.function, args)
         except BadArgument as complaint:
@@ -150,7 +150,7 @@ class Values:
         return Chance(p, math.exp(-hazard(*args))) if hazard else Chance.of(p)
 
     def _without_repair(self, call: ir.Call, args: tuple[float, ...], scope: Scope, since: float) -> Chance:
-        then = Values(self._symbols, replace(self._situation, mission_time=since, repairs_end=None))
+        then = Values(self._symbols, replace(self.situation, mission_time=since, repairs_end=None))
         p, elapsed = then.of(call, scope), args[-1] - then.of(call.args[-1], scope)
         return Chance.of(p - (1 - p) * math.expm1(-args[FAILURE_RATE_OF_REPAIRABLE[call.function]] * elapsed))
 

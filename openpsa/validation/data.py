@@ -89,12 +89,12 @@ def _event_errors(survey: Survey, symbol: Event, reason: NoValue) -> Iterator[Fi
 
 
 def _range_of(survey: Survey, symbol: Event, call: ir.Call) -> Iterator[Finding]:
-    if call.function not in ("interval", "uniform-deviate"):
+    if call.function not in ("interval", "log-interval", "uniform-deviate"):
         return
     with suppress(NoValue):
-        low, high = (survey.values.of(bound, symbol.scope) for bound in call.args)
+        low, high = (survey.values.of(bound, symbol.scope) for bound in call.args[:2])
         if low < 0 or high > 1:
-            make = error if call.function == "interval" else warning
+            make = warning if call.function == "uniform-deviate" else error
             message = f"the probability of '{symbol.id}' ranges over [{low:g}, {high:g}], outside [0, 1]"
             yield make("probability-out-of-range", message, call.source, "Narrow the bounds.", symbol.id)
 

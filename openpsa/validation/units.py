@@ -56,7 +56,7 @@ _LAWS = {
     ("periodic-test", 11): (-1, -1, -1, 1, 1, 0, 1, 0, 0, 0, 1),
 }
 _LIKE_ARGUMENTS = {"neg", "abs", "add", "sub", "min", "max", "mean", "mod", "ceil", "floor", "interval"}
-_LIKE_ARGUMENTS |= {"uniform-deviate", "normal-deviate"}
+_LIKE_ARGUMENTS |= {"uniform-deviate", "normal-deviate", "log-interval"}
 _COMPARISONS = {"eq", "df", "lt", "gt", "leq", "geq"}
 _CONVERT = "Convert it in the model: divide a rate per year by 8760, multiply one in FIT by 1e-9."
 

@@ -18,6 +18,7 @@ from openpsa.pipeline.cli.common import tell
 from openpsa.pipeline.loading import CallError, check_outputs, load
 from openpsa.pipeline.reports import EXTENSIONS, format_of, json_report, outline, write_report, write_text
 from openpsa.pipeline.reports.blocks import Block, Table
+from openpsa.pipeline.reports.samples import sample_lines
 
 _QUIET_SECONDS = 1.5
 
@@ -47,7 +48,7 @@ def _print_blocks(blocks: Iterable[Block]) -> None:
     write_text(lay_out(blocks), "-")
 
 
-def analyze_together(models: Sequence[str], outputs: Sequence[str], plan: Plan) -> int:
+def analyze_together(models: Sequence[str], outputs: Sequence[str], plan: Plan, samples_csv: str | None) -> int:
     formats = {path: format_of(path) or plan.format or "text" for path in outputs}
     if not outputs or (plan.format and plan.format not in formats.values()):
         formats["-"] = plan.format or "text"
@@ -55,7 +56,7 @@ def analyze_together(models: Sequence[str], outputs: Sequence[str], plan: Plan) 
         raise click.UsageError("--dialect applies to XML reports only")
     try:
         model = load(models, plan.read_options)
-        check_outputs(formats, model)
+        check_outputs([*formats, *filter(None, [samples_csv])], model)
         with _progress("results") as progress:
             results = analyze(model, progress=progress, **plan.analysis_options)
     except ModelError as failure:
@@ -68,6 +69,8 @@ def analyze_together(models: Sequence[str], outputs: Sequence[str], plan: Plan) 
     tell(results.findings)
     for path, report_format in formats.items():
         write_report(results, path, report_format, plan.dialect)
+    if samples_csv and results.sample_table:
+        write_text(sample_lines(results.sample_table()), samples_csv)
     if "-" not in formats:
         _print_blocks(outline.summary(results))
     return exit_code_of(results, strict=plan.strict)

@@ -4,7 +4,7 @@ from typing import Any
 
 import click
 
-from openpsa.analysis.settings import ENGINES, METHODS
+from openpsa.analysis.settings import ENGINES, INTERVAL_LAWS, METHODS, SAMPLINGS
 from openpsa.pipeline.cli.common import FiniteRange, reads_models, strict_option
 from openpsa.pipeline.reports import EXTENSIONS
 
@@ -98,6 +98,19 @@ def _assignments(context: click.Context, parameter: click.Parameter, texts: tupl
     callback=_assignments,
     help="Give an event, house event, parameter or gate a number, true or false. Repeatable.",
 )
+@click.option("--uncertainty", is_flag=True, help="Sample the deviates and intervals.")
+@click.option("--samples", metavar="N", type=click.IntRange(1), default=10_000, help="Default: 10000.")
+@click.option("--seed", metavar="N", type=click.IntRange(0), default=0, help="The same seed gives the same samples.")
+@click.option("--sampling", type=click.Choice(SAMPLINGS), default=SAMPLINGS[0], help="Default: monte-carlo.")
+@click.option(
+    "--interval-law", type=click.Choice(INTERVAL_LAWS), default="uniform", help="For intervals that state none."
+)
+@click.option("--characteristic", is_flag=True, help="Sample with every event anywhere from 0 to 1.")
+@click.option(
+    "--goal", metavar="P", type=FiniteRange(0, 1), help="Sample, and give the chance of a probability of at most P."
+)
+@click.option("--allocate", is_flag=True, help="Find cheap probabilities, within the intervals, that meet the goal.")
+@click.option("--samples-csv", metavar="OUT", help="Write the samples to this file.")
 @click.option("--engine", type=click.Choice(ENGINES), default="auto", help="The BDD library. Default: auto.")
 @click.option("--cross-check", is_flag=True, help="Run both libraries, and fail if they differ.")
 @click.option("--time-limit", metavar="SECONDS", type=_POSITIVE, help="Stop then, with bounds for what is unfinished.")
@@ -127,6 +140,7 @@ def analyze(
     each: bool,
     jobs: int,
     strict: bool,
+    samples_csv: str | None,
     **analysis_options: Any,
 ) -> int:
     """Validate a model, then compute the exact probability and the minimal cut sets of every top gate and
@@ -138,5 +152,8 @@ def analyze(
     analysis_options["memory_limit"] = analysis_options["memory_limit"] or default_memory_limit() / (
         jobs if each else 1
     )
+    if samples_csv and (each or samples_csv == "-"):
+        raise click.UsageError("--samples-csv names one file, for one model")
+    analysis_options["uncertainty"] = analysis_options["uncertainty"] or bool(samples_csv)
     plan = Plan(read_options, analysis_options, report_format, dialect, strict)
-    return analyze_each(models, outputs, plan, jobs) if each else analyze_together(models, outputs, plan)
+    return analyze_each(models, outputs, plan, jobs) if each else analyze_together(models, outputs, plan, samples_csv)

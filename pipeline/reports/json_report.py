@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from openpsa.analysis.results import CutSets, Outcome, Outcomes, Results
 
 SCHEMA_VERSION = 1
+_SAMPLING = ("samples", "seed", "sampling", "interval_law", "characteristic")
 _encode = json.JSONEncoder(ensure_ascii=False, allow_nan=False).encode
 
 
@@ -86,6 +87,7 @@ def document(results: "Results") -> dict[str, Any]:
         },
         "mission_time": settings.mission_time,
         **_stated({"overrides": dict(settings.overrides) or None}),
+        **_stated({"sampling": {key: getattr(settings, key) for key in _SAMPLING} if settings.uncertainty else None}),
         "complete": results.complete,
         **findings_document(results.findings),
         **_outcomes(results),
@@ -120,6 +122,8 @@ def _outcome(outcome: "Outcome") -> dict[str, Any]:
         "group_importance": _plain(outcome.group_importance),
         "methods": {name: _stated(_plain(each)) for name, each in (outcome.methods or {}).items()} or None,
         "time": outcome.time and _stated(_plain(outcome.time)),
+        "uncertainty": outcome.uncertainty and _stated(_plain(outcome.uncertainty)),
+        "allocation": _plain(outcome.allocation),
         "sensitivity": _plain(outcome.sensitivity),
     }
     head = {"initiating_event": outcome.initiating_event, "name": outcome.name, "label": outcome.label}

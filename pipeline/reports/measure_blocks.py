@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from openpsa.analysis.measures import Check, Importance, MethodResult, TimeMeasures, Verdict
 from openpsa.analysis.results import CutSet, CutSets, Outcome, Results
-from openpsa.pipeline.reports import words
+from openpsa.pipeline.reports import uncertainty_blocks, words
 from openpsa.pipeline.reports.blocks import Block, Facts, Heading, Remark, Table
 from openpsa.pipeline.reports.words import number
 
@@ -43,6 +43,10 @@ def measures(results: Results, outcome: Outcome) -> Iterator[Block]:
         yield Table(("Method", "Probability", "Pessimism", "Remarks"), rows, ("Probability", "Pessimism"))
     if outcome.time:
         yield from _time(outcome.time)
+    if outcome.uncertainty:
+        yield from uncertainty_blocks.uncertainty(outcome.uncertainty, results.settings)
+    if outcome.allocation:
+        yield from uncertainty_blocks.allocation(outcome.allocation)
     if outcome.sensitivity:
         yield Heading(3, f"Sensitivity to a factor of {number(results.settings.sensitivity)}")
         headers = ("Name", "Kind", "Divided", "Multiplied", "Swing")

@@ -1,10 +1,11 @@
 """The XML elements of the measures beyond probability and cut sets, as plain data."""
 
+import math
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import asdict
 from typing import NamedTuple
 
-from openpsa.analysis.measures import Importance, TimeMeasures, Verdict
+from openpsa.analysis.measures import Importance, TimeMeasures, Uncertainty, Verdict
 from openpsa.analysis.results import Outcome
 
 Attributes = Mapping[str, object]
@@ -60,7 +61,66 @@ def curves(time: TimeMeasures | None, head: Attributes) -> Iterator[Item]:
         yield Item("curve", {**head, **axes}, points)
 
 
+def _ends(ends: tuple[float, float] | None, prefix: str = "") -> Attributes:
+    return {f"{prefix}lower-bound": ends[0], f"{prefix}upper-bound": ends[1]} if ends else {}
+
+
+def measure(found: Uncertainty, head: Attributes) -> Item:
+    """As in SCRAM, a quantile's `value` is its level and its upper bound the quantile itself."""
+    lower = [found.histogram[0].lower, *found.quantiles.values()]
+    quantiles = [
+        Item("quantile", {"number": n + 1, "value": level, **_ends((lower[n], value))})
+        for n, (level, value) in enumerate(found.quantiles.items())
+    ]
+    bins = [
+        Item("bin", {"number": n, "value": each.share, **_ends((each.lower, each.upper))})
+        for n, each in enumerate(found.histogram, start=1)
+    ]
+    confidence = _ends((found.mean_interval[0], min(max(1.0, found.mean), found.mean_interval[1])))
+    parts = [
+        Item("mean", {"value": found.mean}),
+        Item("standard-deviation", {"value": found.std}),
+        Item("confidence-range", {"percentage": 95, **confidence}),
+        Item("error-factor", {"percentage": 95, "value": found.error_factor or (math.inf if found.mean else 1)}),
+        Item("quantiles", {"number": len(quantiles)}, quantiles),
+        Item("histogram", {"number": len(bins)}, bins),
+    ]
+    return Item("measure", head, parts)
+
+
+def _under_uncertainty(outcome: Outcome, head: Attributes) -> Iterator[Item]:
+    if found := outcome.uncertainty:
+        counts = {"samples": found.samples, "discarded": found.discarded, "clipped": sum(found.clipped.values())}
+        exact = {"exact-mean": found.exact_mean, "bounds": found.bounds_method, **_ends(found.bounds)}
+        yield Item("sampling", {**head, **counts, **exact, **_ends(found.inner_bounds, "inner-")})
+    if found and found.goal is not None:
+        events = [
+            Item(
+                "event",
+                {
+                    "name": e.name,
+                    "influence": e.influence,
+                    "mean": e.mean,
+                    **_ends(e.range),
+                    **_ends(e.alpha_range, "alpha-"),
+                    "alpha-shares": " ".join(map(repr, e.alpha_shares or ())),
+                },
+            )
+            for e in found.goal_events or ()
+        ]
+        yield Item(
+            "goal",
+            {**head, "value": found.goal, "probability": found.goal_probability, **_ends(found.goal_interval)},
+            events,
+        )
+    if allocation := outcome.allocation:
+        fields = {key: value for key, value in asdict(allocation).items() if key != "events"}
+        events = [Item("event", {"name": name, "probability": p}) for name, p in (allocation.events or {}).items()]
+        yield Item("allocation", {**head, **_hyphenated(fields)}, events)
+
+
 def beyond_scram(outcome: Outcome, head: Attributes) -> Iterator[Item]:
+    yield from _under_uncertainty(outcome, head)
     if points := outcome.single_points:
         events = [Item("event", {"name": name}) for name in points.events]
         yield Item("single-points-of-failure", {**head, "probability": points.probability}, events)

@@ -81,6 +81,9 @@ class _Report:
                 "Minimal Cut Sets", {**limits, **self._own({"listed-products": settings.max_cut_sets})}
             )
         yield from self._quantity("Probability Analysis", {"mission-time": settings.mission_time})
+        if settings.uncertainty:
+            trials = {"number-of-trials": settings.samples, "seed": settings.seed}
+            yield from self._quantity("Uncertainty Analysis", trials, settings.sampling)
         features = {
             kind: count for kind, count in results.features.items() if not (self._for_scram and kind == "substitutions")
         }
@@ -103,9 +106,11 @@ class _Report:
         elif not results.complete:
             yield leaf(2, "feedback", "A limit of time or memory left some results unfinished.")
 
-    def _quantity(self, name: str, limits: Attributes) -> Iterator[str]:
+    def _quantity(self, name: str, limits: Attributes, method_name: str = _BDD) -> Iterator[str]:
         stated = [leaf(5, tag, value) for tag, value in limits.items() if value is not None]
-        method = element(3, "calculation-method", {"name": _BDD}, element(4, "limits", {}, stated) if stated else ())
+        method = element(
+            3, "calculation-method", {"name": method_name}, element(4, "limits", {}, stated) if stated else ()
+        )
         return element(2, "calculated-quantity", {"name": name}, method)
 
     def _feedback(self) -> Iterator[str]:
@@ -177,6 +182,8 @@ class _Report:
         if outcome.importance is not None:
             events = (self._event(3, name, self._factors(each)) for name, each in outcome.importance.items())
             yield from element(2, "importance", {**head, "basic-events": len(outcome.importance)}, events)
+        if outcome.uncertainty and self._probability(outcome.uncertainty.histogram[-1].upper) is not None:
+            yield from tree(2, xml_measures.measure(outcome.uncertainty, head))
         for curve in xml_measures.curves(outcome.time, head):
             yield from tree(2, curve)
 

@@ -1,0 +1,1 @@
+"""Analysis under uncertainty: sampling, exact ranges over intervals, and allocation."""

@@ -1,0 +1,52 @@
+"""What needs no sampling: the mean and the bounds over independent intervals."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from openpsa.analysis.measures import Uncertainty
+from openpsa.analysis.questions import Job
+from openpsa.analysis.uncertainty.inputs import Inputs, are_independent
+from openpsa.analysis.uncertainty.ranges import Extreme, extreme
+from openpsa.analysis.uncertainty.subject import Subject
+from openpsa.engine.flat import Floats
+from openpsa.engine.graph import VARIABLE
+from openpsa.engine.many import gradient
+
+
+def extreme_of(job: Job, subject: Subject, low: Floats, high: Floats, *, greatest: bool) -> Extreme:
+    graph, (_, question), diagram = job.graph, subject.value.terms[0], subject.diagrams[0]
+    used = graph.signs_below([question.root])
+    sign_of = {
+        graph.numbers[each >> 1]: 0 if each ^ 1 in used else 1 - 2 * (each & 1)
+        for each in used
+        if graph.kinds[each >> 1] == VARIABLE
+    }
+    directions = np.array([1 if subject.is_rewritten else sign_of.get(n, 1) for n in diagram.variables], dtype=np.int8)
+    return extreme(diagram, low, high, directions, greatest=greatest)
+
+
+def with_exact_values(job: Job, inputs: Inputs, found: Uncertainty, subject: Subject) -> Uncertainty:
+    """The top is linear in each probability, which gives both if the events vary independently."""
+    uncertain = [inputs.all[number] for number in subject.uncertain]
+    if not (subject.is_plain and are_independent(uncertain)):
+        return found
+    diagram, known = subject.diagrams[0], set(subject.uncertain)
+    own = [(inputs.all[n], n in known) for n in diagram.variables]
+    if all(each.mean is not None for each in uncertain) and not found.clipped:
+        means = np.array([each.mean if is_used else each.variable.chance.p for each, is_used in own], dtype=np.float64)
+        found = replace(found, exact_mean=gradient(diagram, diagram.roots[0], means)[0])
+    if not all(each.range for each in uncertain):
+        return found
+    low, high = (
+        np.array([each.range if is_used else [each.variable.chance.p] * 2 for each, is_used in own]).reshape(-1, 2).T
+    )
+    least, most = (extreme_of(job, subject, low, high, greatest=side) for side in (False, True))
+    is_exact = all(math.isclose(each.reached, each.proven, rel_tol=1e-12) for each in (least, most))
+    return replace(
+        found,
+        bounds=(least.proven, most.proven),
+        bounds_method="exact" if is_exact else "outer",
+        inner_bounds=None if is_exact else (least.reached, most.reached),
+    )

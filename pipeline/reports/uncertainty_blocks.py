@@ -1,0 +1,75 @@
+"""The blocks that show uncertainty, the goal and an allocation."""
+
+from collections.abc import Iterator
+
+from openpsa.analysis.measures import Allocation, GoalRange, Uncertainty
+from openpsa.analysis.settings import Settings
+from openpsa.pipeline.reports import words
+from openpsa.pipeline.reports.blocks import Block, Facts, Heading, Remark, Table
+from openpsa.pipeline.reports.words import number
+
+_BARS = " ▁▂▃▄▅▆▇█"
+_WIDEST_BAR = 30
+
+
+def _span(ends: tuple[float, float] | None, digits: int = 6) -> str:
+    return f"{number(ends[0], digits)} to {number(ends[1], digits)}" if ends else ""
+
+
+def uncertainty(found: Uncertainty, settings: Settings) -> Iterator[Block]:
+    yield Heading(3, "Uncertainty" + (", with every event anywhere from 0 to 1" if settings.characteristic else ""))
+    facts = [
+        ("Samples", f"{found.samples:,} ({settings.sampling}, seed {settings.seed})"),
+        ("Mean", f"{number(found.mean)} (95 % confidence: {_span(found.mean_interval)})"),
+        ("Exact mean", "" if found.exact_mean is None else number(found.exact_mean)),
+        ("Exact bounds", _span(found.bounds) if found.bounds_method == "exact" else ""),
+        ("Outer bounds (proven)", words.between(found.bounds) if found.bounds and found.inner_bounds else ""),
+        ("Inner bounds (reached)", _span(found.inner_bounds)),
+        ("Standard deviation", number(found.std)),
+        ("Median", number(found.median)),
+        ("Error factor", number(found.error_factor)),
+        ("Quantiles", "; ".join(f"{100 * level:g} %: {number(value, 4)}" for level, value in found.quantiles.items())),
+    ]
+    if found.goal is not None:
+        chance = f"{number(found.goal_probability)} (95 % confidence: {_span(found.goal_interval, 4)})"
+        facts.append((f"Chance of at most {number(found.goal)}", chance))
+    yield Facts([(key, value) for key, value in facts if value])
+    tallest = max(each.share for each in found.histogram)
+    rows = [
+        (
+            number(each.lower, 4),
+            number(each.upper, 4),
+            number(each.share, 4),
+            "█" * round(_WIDEST_BAR * each.share / tallest),
+        )
+        for each in found.histogram
+    ]
+    yield Table(("From", "To", "Share", "Histogram"), rows, ("From", "To", "Share"))
+    if found.goal_events:
+        yield Heading(3, "Events in the samples that meet the goal")
+        headers = ("Event", "Influence", "Mean", "Range", "Alpha", "Alpha from 0 to 1")
+        yield Table(headers, list(map(_goal_row, found.goal_events)), headers[1:3])
+
+
+def _goal_row(each: GoalRange) -> tuple[str, ...]:
+    shares = each.alpha_shares or ()
+    bars = "".join(_BARS[max(1, round(8 * share / max(shares)))] if share else "·" for share in shares)
+    return (
+        each.name,
+        number(each.influence, 3),
+        number(each.mean, 4),
+        _span(each.range, 4),
+        _span(each.alpha_range, 3),
+        bars,
+    )
+
+
+def allocation(found: Allocation) -> Iterator[Block]:
+    yield Heading(3, f"Allocation for a probability of at most {number(found.goal)}")
+    yield Remark(found.note, is_caveat=not found.feasible)
+    if found.events is None:
+        yield Facts([("Least probability found", number(found.least_probability))])
+        return
+    yield Facts([("Cost", number(found.cost)), ("Probability", number(found.probability))])
+    if found.events:
+        yield Table(("Event", "Probability"), [(name, number(p)) for name, p in found.events.items()], ("Probability",))
