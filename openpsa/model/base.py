@@ -12,7 +12,7 @@ _COMPARED: dict[type, tuple[str, ...]] = {}
 
 @dataclass_transform(frozen_default=True, eq_default=False, field_specifiers=(field,))
 def node(cls: type[_Class]) -> type[_Class]:
-    return dataclass(frozen=True, slots=True, eq=False)(cls)
+    return dataclass(frozen=True, slots=True, eq=False, repr=False)(cls)
 
 
 def compared_fields(cls: type[Any]) -> tuple[str, ...]:
@@ -23,7 +23,7 @@ def compared_fields(cls: type[Any]) -> tuple[str, ...]:
 
 @node
 class Node:
-    source: Source | None = field(default=None, compare=False, repr=False, kw_only=True)
+    source: Source | None = field(default=None, compare=False, kw_only=True)
 
     def children(self) -> tuple["Node", ...]:
         found: list[Node] = []
@@ -50,6 +50,12 @@ class Node:
             elif left != right:
                 return False
         return True
+
+    def __repr__(self) -> str:
+        # One method for all classes: generating one for each would slow every start.
+        stated = ((name, getattr(self, name)) for name in compared_fields(self.__class__))
+        shown = (f"{name}={value!r}" for name, value in stated if value is not None and value not in ((), ""))
+        return f"{type(self).__name__}({', '.join(shown)})"
 
     def __hash__(self) -> int:
         values = (getattr(self, name) for name in compared_fields(self.__class__))

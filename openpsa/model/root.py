@@ -69,5 +69,5 @@ class Model(Container):
     alignments: tuple[Alignment, ...] = ()
     extern_libraries: tuple[ExternLibrary, ...] = ()
     extern_functions: tuple[ExternFunction, ...] = ()
-    inputs: tuple[InputFile, ...] = field(default=(), compare=False, repr=False)
-    read_findings: tuple[Finding, ...] = field(default=(), compare=False, repr=False)
+    inputs: tuple[InputFile, ...] = field(default=(), compare=False)
+    read_findings: tuple[Finding, ...] = field(default=(), compare=False)

@@ -33,7 +33,10 @@ def main() -> NoReturn:
     gc.set_threshold(200_000, 50, 1000)
     sys.set_int_max_str_digits(0)
     signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
-    sys.exit(_run())
+    code = _run()
+    # Spares the last collection, which would walk every object only to free it at exit.
+    gc.freeze()
+    sys.exit(code)
 
 
 def _run() -> int:
