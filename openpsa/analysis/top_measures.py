@@ -9,7 +9,6 @@ from openpsa.analysis.plan import Target
 from openpsa.analysis.questions import Answers, Job
 from openpsa.analysis.requirements import finding_for, verdict
 from openpsa.analysis.results import Outcome
-from openpsa.analysis.time_measures import NoTimeMeasures, time_measures
 from openpsa.analysis.varying import OutOfTime, VaryingTop, parameter_sensitivities
 from openpsa.findings import Finding, name_some, warning
 from openpsa.model.symbols import Event, Symbols
@@ -83,6 +82,8 @@ class TopMeasures:
             outcome = replace(outcome, sensitivity=by_swing([*(outcome.sensitivity or ()), *rows]))
         if not (settings.curves or settings.sil):
             return outcome
+        from openpsa.analysis.time_measures import NoTimeMeasures, time_measures
+
         try:
             measures = time_measures(top, settings, probability)
         except NoTimeMeasures as reason:

@@ -11,7 +11,7 @@ from openpsa.engine.manager import Full, Manager, new_manager
 from openpsa.engine.modules import Module
 from openpsa.engine.orders import Order, Orders
 
-_FIRST_CAPACITY = 2**18
+_FIRST_CAPACITY = 2**16
 _GROWTH = 4
 # An order gets an eighth of the effort for each rival that reached its gate more cheaply, down to a 64th.
 _HANDICAP, _MOST_RIVALS = 8, 2
