@@ -102,6 +102,19 @@ def test_samples_without_a_number_are_counted(load):
     assert found.samples + found.discarded == SAMPLES
 
 
+def test_an_alpha_outside_its_range_is_counted(load):
+    found = sampled(load, "a: {interval: [0.4, 0.6], distribution: 'normal-deviate(0.5, 0.5)'}")
+    assert found.discarded == close(SAMPLES * 0.3173, 0.04)
+    assert 0.4 <= found.histogram[0].lower < found.histogram[-1].upper <= 0.6
+
+
+def test_a_sequence_is_not_charged_for_the_events_of_another(load):
+    text = (FIXTURES / "loss-of-coolant.yaml").read_text().replace("power: 0.001", "power: 0")
+    text = text.replace("pump: 0.01, sump: 0.02", "pump: {interval: [1e-4, 0.1]}, sump: {interval: [1e-4, 0.1]}")
+    found = analyze(load(text), allocate=True, goal=0.01).sequences[2].allocation
+    assert (found.events, found.cost) == (close({"pump": 0.01}, 1e-5), close(100, 1e-5))
+
+
 def test_the_intervals_example():
     both, either = (top["uncertainty"] for top in analyzed(INTERVALS, "--goal", 0.1, "--samples", SAMPLES)["tops"])
     assert (both["exact_mean"], both["bounds"]) == (0.25, [0, 1])

@@ -60,7 +60,7 @@ def _normal_quantile(level: Samples) -> Samples:
 def draw(function: str, args: tuple[Samples, ...], stream: Stream) -> Samples:
     match function, args:
         case "interval", (low, high, alpha):
-            return low + alpha * (high - low)
+            return np.where((alpha >= 0) & (alpha <= 1), low + alpha * (high - low), np.nan)
         case "interval" | "uniform-deviate", (low, high):
             return low + stream.uniform() * (high - low)
         case "log-interval", (low, high):

@@ -28,13 +28,12 @@ _NOT_FOUND = "No allocation that meets the goal was found, but none is ruled out
 class Allocator:
     """Arrays have a row for each variable of the diagram. Events without an interval keep their point value."""
 
-    def __init__(self, inputs: Inputs, diagram: Diagram, goal: float) -> None:
+    def __init__(self, inputs: Inputs, diagram: Diagram, goal: float, uncertain: list[int]) -> None:
         self._symbols = inputs.symbols
         self._diagram = diagram
         self._goal = goal
         self._own = [inputs.all[number] for number in diagram.variables]
-        ends = np.array([each.range or (each.variable.chance.p,) * 2 for each in self._own]).reshape(-1, 2)
-        self.low, self.high = ends[:, 0], ends[:, 1]
+        self.low, self.high = inputs.box(diagram, uncertain)
         self.free = np.flatnonzero(self.low < self.high)
         self._best_sample: tuple[float, Floats] | None = None
 

@@ -34,14 +34,12 @@ def with_exact_values(job: Job, inputs: Inputs, found: Uncertainty, subject: Sub
         return found
     diagram, known = subject.diagrams[0], set(subject.uncertain)
     own = [(inputs.all[n], n in known) for n in diagram.variables]
-    if all(each.mean is not None for each in uncertain) and not found.clipped:
+    if all(each.mean is not None for each in uncertain) and not (found.clipped or found.discarded):
         means = np.array([each.mean if is_used else each.variable.chance.p for each, is_used in own], dtype=np.float64)
         found = replace(found, exact_mean=gradient(diagram, diagram.roots[0], means)[0])
     if not all(each.range for each in uncertain):
         return found
-    low, high = (
-        np.array([each.range if is_used else [each.variable.chance.p] * 2 for each, is_used in own]).reshape(-1, 2).T
-    )
+    low, high = inputs.box(diagram, subject.uncertain)
     least, most = (extreme_of(job, subject, low, high, greatest=side) for side in (False, True))
     is_exact = all(math.isclose(each.reached, each.proven, rel_tol=1e-12) for each in (least, most))
     return replace(

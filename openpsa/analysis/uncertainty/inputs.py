@@ -8,6 +8,8 @@ import numpy as np
 from openpsa import model as ir
 from openpsa.analysis.settings import Settings
 from openpsa.analysis.variables import Variable
+from openpsa.engine.diagram import Diagram
+from openpsa.engine.flat import Floats
 from openpsa.model.symbols import Event, Scope, Symbols
 from openpsa.stochastic.common_cause import shares
 from openpsa.stochastic.deviates import DEVIATES, Samples
@@ -97,6 +99,16 @@ class Inputs:
         ):
             return (low, high), (high - low) / math.log(high / low) if 0 < low < high else low
         return (low, high), (low + high) / 2
+
+    def box(self, diagram: Diagram, uncertain: list[int]) -> tuple[Floats, Floats]:
+        """The ends of the ranges of a diagram's variables. Those not in `uncertain` keep their point value.
+
+        A shared diagram also has the variables of other results, which may lack data and do not matter here.
+        """
+        ranges = {number: self.all[number].range for number in uncertain}
+        ends = [ranges.get(number) or (self.all[number].variable.chance.p,) * 2 for number in diagram.variables]
+        low, high = np.nan_to_num(np.array(ends).reshape(-1, 2)).T
+        return low, high
 
     def draw(self, each: Input, block: Block) -> tuple[Samples, Samples]:
         """The probabilities and their complements, not yet checked against [0, 1]."""

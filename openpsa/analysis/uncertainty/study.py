@@ -64,7 +64,7 @@ class Study:
         if goal is not None and not subject.problem:
             subject.tally = GoalTally([self._inputs.all[number] for number in subject.uncertain])
             if self._settings.allocate and subject.is_plain and are_independent(self._ranged(subject)):
-                subject.allocator = Allocator(self._inputs, subject.diagrams[0], goal)
+                subject.allocator = Allocator(self._inputs, subject.diagrams[0], goal, subject.uncertain)
         self._subjects.append(subject)
         return subject
 
