@@ -2,7 +2,7 @@ import math
 from itertools import product
 
 import pytest
-from hypothesis import given
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from openpsa.engine import simplify
@@ -116,6 +116,13 @@ def test_factoring_and_grouping_uncover_modules():
     budget=st.sampled_from([1, 2, 3, 5, 1000]),
     order=st.integers(0, ORDERS - 1),
 )
+@example(
+    steps=[("and", [(0, 0), (1, 0)]), ("vote", [(0, 0), (0, 0), (0, 0)]), ("or", [(2, 0), (0, 0)])],
+    chances=[0.5] * VARIABLES,
+    budget=1,
+    order=0,
+)
+@settings(max_examples=600)
 def test_bounds_hold_the_exact_value(engine, steps, chances, budget, order):
     circuit, expected = build(steps)
     weights = [math.prod(p if value else 1 - p for p, value in zip(chances, row, strict=True)) for row in ROWS]

@@ -13,7 +13,7 @@ from openpsa.engine.graph import AND, VARIABLE, XOR, Circuit, Graph
 from openpsa.engine.modules import Module, modules
 
 _MOST_LEAVES_TRACKED = 20_000
-_ROUNDING = 1e-10
+_ROUNDING, _SUBTRACTION = 1e-10, 1e-12
 
 
 class Bounds(NamedTuple):
@@ -40,6 +40,24 @@ def variable_bounds(circuit: Circuit, chances: Sequence[tuple[float, float]]) ->
             for literal, chance in enumerate(chances[graph.numbers[node]], start=2 * node):
                 bounds[literal] = UNKNOWN if math.isnan(chance) else Bounds(chance, chance)
     return bounds
+
+
+def reconcile(bounds: dict[int, Bounds], node: int) -> None:
+    """Lets a node and its negation bound each other.
+
+    Every rule here weighs two cases by one's lower and the other's upper bound, so those must add up to 1.
+    """
+    holds, fails = bounds[2 * node], bounds[2 * node + 1]
+    holds_lower, fails_upper = _complementary(holds.lower, fails.upper)
+    fails_lower, holds_upper = _complementary(fails.lower, holds.upper)
+    bounds[2 * node], bounds[2 * node + 1] = Bounds(holds_lower, holds_upper), Bounds(fails_lower, fails_upper)
+
+
+def _complementary(lower: float, opposite_upper: float) -> tuple[float, float]:
+    """The smaller number keeps its digits, and the larger follows from it."""
+    least = max(lower, 1 - opposite_upper - _SUBTRACTION)
+    most = min(opposite_upper, 1 - lower + _SUBTRACTION)
+    return (least, 1 - least) if least < most else (1 - most, most)
 
 
 def gate_by_gate_bounds(circuit: Circuit, chances: Sequence[tuple[float, float]]) -> list[Bounds]:
@@ -81,6 +99,7 @@ class GateRules:
             vote = _dependent_vote if shared else _independent_vote
             bounds[2 * node] = vote(least, list(args), bounds)
             bounds[2 * node + 1] = vote(len(args) - least + 1, [literal ^ 1 for literal in args], bounds)
+        reconcile(bounds, node)
 
     def _parts(self, args: tuple[int, ...], shared: int) -> list[list[int]]:
         alone: list[list[int]] = []
@@ -113,7 +132,7 @@ def _conjunction(args: list[int], bounds: dict[int, Bounds], *, positive: bool) 
         return pairs[0]
     holds, fails = _independent(pairs)
     not_high = fails.upper if positive else min(1.0, math.fsum(each.upper for _, each in pairs))
-    low = holds.lower if positive else max(0.0, 1 - not_high - 1e-15)
+    low = holds.lower if positive else max(0.0, 1 - not_high - _SUBTRACTION)
     return Bounds(low, min(each.upper for each, _ in pairs)), Bounds(max(each.lower for _, each in pairs), not_high)
 
 

@@ -11,7 +11,7 @@ from operator import and_, or_
 
 from openpsa.engine.flat import Flat
 from openpsa.engine.graph import AND, XOR, Circuit, Graph
-from openpsa.engine.intervals import Bounds, GateRules, variable_bounds
+from openpsa.engine.intervals import Bounds, GateRules, reconcile, variable_bounds
 from openpsa.engine.manager import Bdd, Full, new_manager
 from openpsa.engine.modules import Module, modules
 from openpsa.engine.orders import Orders
@@ -81,6 +81,7 @@ class _Truncation:
                 slack = _ROUNDING * sum(bounds[each].upper for each in sources)
                 bounds[literal] = bounds[literal].within(Bounds(own.lower, own.upper + missed + slack))
                 bounds[literal ^ 1] = bounds[literal ^ 1].within(Bounds(0.0, opposite.upper))
+            reconcile(bounds, gate)
 
     def _probabilities(self, function: Bdd) -> tuple[Bounds, Bounds]:
         """Of a function and of its negation."""
