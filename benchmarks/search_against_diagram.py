@@ -22,8 +22,10 @@ from openpsa.engine.effort import Effort
 from openpsa.engine.graph import Circuit
 from openpsa.engine.race import OverBudget
 from openpsa.engine.search.finder import Finder
-from openpsa.planning.planner import Planner, PlanOptions, top_gates
+from openpsa.planning.planner import Planner
 from openpsa.planning.survey import Survey
+from openpsa.planning.targets import PlanOptions
+from openpsa.planning.top_gates import top_gates
 
 _DECADES, _EFFORT = 7, 4e7
 

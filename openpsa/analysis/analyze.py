@@ -24,8 +24,10 @@ from openpsa.execution.watch import Allowance
 from openpsa.findings import Finding, ModelError, has_errors, warning
 from openpsa.planning.logic import Refused
 from openpsa.planning.overrides import side_effects, with_values
-from openpsa.planning.planner import Planner, PlanOptions, top_gates
+from openpsa.planning.planner import Planner
 from openpsa.planning.survey import Survey
+from openpsa.planning.targets import PlanOptions
+from openpsa.planning.top_gates import top_gates
 from openpsa.validation.independence import examine
 from openpsa.validation.policy import Policy
 from openpsa.validation.structure import check

@@ -4,8 +4,8 @@ import math
 from collections.abc import Iterable, Iterator
 
 from openpsa.analysis.settings import Settings
-from openpsa.planning.planner import Target, Targets
 from openpsa.planning.questions import Question
+from openpsa.planning.targets import Target, Targets
 
 
 def frequency_of_one(target: Target) -> float | None:

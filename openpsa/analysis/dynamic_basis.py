@@ -20,9 +20,9 @@ from openpsa.findings import Finding, error, name_some, warning
 from openpsa.model.dynamic import ModuleEvent
 from openpsa.model.functions.function import BadArgument
 from openpsa.planning.logic import ModelLogic
-from openpsa.planning.planner import Sum
 from openpsa.planning.questions import Question
 from openpsa.planning.survey import Survey
+from openpsa.planning.targets import Sum
 from openpsa.stochastic.functions import Chance
 from openpsa.stochastic.values import NoValue, Values
 

@@ -15,9 +15,9 @@ from openpsa.analysis.results import KINDS
 from openpsa.engine.reachability import first_variables, helped_by
 from openpsa.findings import Finding, error, name_some, warning
 from openpsa.planning.logic import ModelLogic
-from openpsa.planning.planner import Sum, Target, Targets
 from openpsa.planning.questions import Question
 from openpsa.planning.substitutions import mentioned
+from openpsa.planning.targets import Sum, Target, Targets
 
 _MOST_NAMED = 5
 _REMEDIES = {"effort": "Leave out --quick", "interrupt": "Let it run, or pass --quick"}

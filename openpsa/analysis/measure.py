@@ -12,8 +12,8 @@ from openpsa.engine.probability import root_probabilities
 from openpsa.execution.watch import Allowance, OutOfTime
 from openpsa.findings import Finding, Source, warning
 from openpsa.model.symbols import Event, Symbols
-from openpsa.planning.planner import Target
 from openpsa.planning.questions import Question
+from openpsa.planning.targets import Target
 from openpsa.planning.variables import Variables
 from openpsa.validation.policy import Policy
 

@@ -27,8 +27,10 @@ from openpsa.model.symbols import Symbol
 from openpsa.model.walk import descendants
 from openpsa.planning.logic import Refused
 from openpsa.planning.overrides import check_value, find_settable, with_values
-from openpsa.planning.planner import Planner, PlanOptions, Sum, top_gates
+from openpsa.planning.planner import Planner
 from openpsa.planning.survey import Survey
+from openpsa.planning.targets import PlanOptions, Sum
+from openpsa.planning.top_gates import top_gates
 from openpsa.stochastic.array_functions import apply_to_arrays
 from openpsa.stochastic.laws import Law, Laws
 from openpsa.stochastic.sampling import Design, SampleBlock

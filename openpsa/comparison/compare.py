@@ -23,8 +23,8 @@ from openpsa.comparison.single_edits import Side
 from openpsa.comparison.total import total_of
 from openpsa.comparison.verdicts import Judge, Judgement, Sides
 from openpsa.findings import ModelError, has_errors, in_report_order
-from openpsa.planning.planner import top_gates
 from openpsa.planning.survey import Survey
+from openpsa.planning.top_gates import top_gates
 from openpsa.validation.structure import check
 
 _DORMANT = "The logic differs if house events are given other values."

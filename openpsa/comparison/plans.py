@@ -15,8 +15,9 @@ from openpsa.engine.graph import TRUE
 from openpsa.findings import ModelError
 from openpsa.planning.flags import flag_values, has_flags
 from openpsa.planning.logic import Context, Refused
-from openpsa.planning.planner import Planner, Sum, Target
+from openpsa.planning.planner import Planner
 from openpsa.planning.substitutions import Rewrite, mentioned
+from openpsa.planning.targets import Sum, Target
 from openpsa.planning.variables import Variable
 from openpsa.stochastic.functions import Chance
 from openpsa.stochastic.values import Situation

@@ -9,7 +9,8 @@ from openpsa.dynamic.lowering import for_comparison
 from openpsa.dynamic.session import StormSession
 from openpsa.execution.watch import Allowance
 from openpsa.planning.logic import ModelLogic
-from openpsa.planning.planner import Planner, PlanOptions
+from openpsa.planning.planner import Planner
+from openpsa.planning.targets import PlanOptions
 
 
 class _OrderedLogic(ModelLogic):

@@ -12,7 +12,7 @@ from openpsa import model as ir
 from openpsa.comparison.inventory import DefinitionKey, Inventory
 from openpsa.comparison.meanings import Forms, Meanings
 from openpsa.comparison.positions import Candidates, Pair, by_position
-from openpsa.planning.planner import top_gates
+from openpsa.planning.top_gates import top_gates
 
 # The name of a sequence, a phase or an initiating event is its meaning, so these are never paired.
 _SPACES = ("event", "parameter", "ccf-group")

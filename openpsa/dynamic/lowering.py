@@ -18,8 +18,8 @@ from openpsa.findings import Finding, error, warning
 from openpsa.model.dynamic import ModuleEvent, family_of
 from openpsa.model.functions.function import BadArgument
 from openpsa.model.walk import descendants
-from openpsa.planning.planner import top_gates
 from openpsa.planning.survey import Survey
+from openpsa.planning.top_gates import top_gates
 from openpsa.stochastic.values import NoValue
 
 NO_STORM = f"Storm is not installed; the extra {storm.EXTRA} brings it"

@@ -13,8 +13,8 @@ from openpsa.dynamic.outline import STORM_TYPES
 from openpsa.model.dynamic import UNQUANTIFIED, UPPER_BOUND, ModuleEvent
 from openpsa.model.tops import as_top
 from openpsa.model.walk import Walk, gather, run, with_replacements
-from openpsa.planning.planner import top_gates
 from openpsa.planning.survey import Survey, Use
+from openpsa.planning.top_gates import top_gates
 
 
 def outside_uses(survey: Survey) -> Iterator[Use[ir.EventRef]]:

@@ -27,9 +27,11 @@ from openpsa.pipeline.baseline.record import Record, Result, ResultKey, rounded,
 from openpsa.pipeline.baseline.recording import keyed, limits_of, outcomes_of, steady_name
 from openpsa.pipeline.baseline.spread import Spread
 from openpsa.planning.logic import ModelLogic
-from openpsa.planning.planner import Planner, PlanOptions, Sum, Target, top_gates
+from openpsa.planning.planner import Planner
 from openpsa.planning.questions import Question
 from openpsa.planning.survey import Survey
+from openpsa.planning.targets import PlanOptions, Sum, Target
+from openpsa.planning.top_gates import top_gates
 
 
 class _Unfinished(Exception):

@@ -13,8 +13,8 @@ from openpsa.model.requirements import TOTAL
 from openpsa.model.subjects import requirements_by_subject
 from openpsa.pipeline.baseline.record import Record, Result, ResultKey, rounded, short_digest
 from openpsa.planning.logic import Context, ModelLogic
-from openpsa.planning.planner import Targets
 from openpsa.planning.survey import Survey
+from openpsa.planning.targets import Targets
 from openpsa.planning.variables import EventInfo
 from openpsa.stochastic.values import Situation
 

@@ -10,8 +10,8 @@ from openpsa.findings import BadOption, did_you_mean
 from openpsa.model.requirements import TOTAL
 from openpsa.pipeline.documents.options import SUBJECTS, Options, listed
 from openpsa.pipeline.documents.requests import Refusal
-from openpsa.planning.planner import top_gates
 from openpsa.planning.survey import Survey
+from openpsa.planning.top_gates import top_gates
 
 _Keys = dict[str, set[tuple[str | None, str]]]
 

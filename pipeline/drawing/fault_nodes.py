@@ -12,8 +12,8 @@ from openpsa.model.symbols import Event, Scope
 from openpsa.model.walk import descendants
 from openpsa.pipeline.reports import words
 from openpsa.pipeline.reports.event_data import EventData
-from openpsa.planning.planner import top_gates
 from openpsa.planning.survey import Survey
+from openpsa.planning.top_gates import top_gates
 from openpsa.stochastic.values import NoValue
 
 _VERDICTS = {True: "met", False: "MISSED", None: "UNKNOWN"}

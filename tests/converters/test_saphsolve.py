@@ -7,8 +7,9 @@ from support.saphire import cut_sets, frequencies, solver_input
 from openpsa import ModelError, analyze
 from openpsa.converters import read, write
 from openpsa.pipeline.conversion import convert_model
-from openpsa.planning.planner import Planner, PlanOptions
+from openpsa.planning.planner import Planner
 from openpsa.planning.survey import Survey
+from openpsa.planning.targets import PlanOptions
 
 TREES = {"S": {5: ("and", ["H", "B"]), 1: ("or", [5, "A"])}, "F": {2: ("2/3", ["A", "C", "/D"])}}
 EVENTS = {"A": 0.1, "B": 0.2, "C": 0.3, "D": 0.6, "H": False}

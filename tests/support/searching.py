@@ -5,8 +5,10 @@ from openpsa.engine.graph import Circuit
 from openpsa.engine.manager import Full
 from openpsa.engine.race import OverBudget
 from openpsa.engine.search.finder import Finder
-from openpsa.planning.planner import Planner, PlanOptions, top_gates
+from openpsa.planning.planner import Planner
 from openpsa.planning.survey import Survey
+from openpsa.planning.targets import PlanOptions
+from openpsa.planning.top_gates import top_gates
 
 
 def finder_of(model, *names):

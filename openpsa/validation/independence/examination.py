@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING
 from openpsa import model as ir
 from openpsa.model.symbols import Event, Scope
 from openpsa.planning.flags import flag_values, has_flags
-from openpsa.planning.planner import top_gates
 from openpsa.planning.survey import Survey
+from openpsa.planning.top_gates import top_gates
 from openpsa.stochastic.functions import Chance
 from openpsa.stochastic.values import NoValue
 from openpsa.validation.independence.budget import Budget

@@ -5,8 +5,9 @@ from typing import NamedTuple
 from openpsa.model.symbols import Event
 from openpsa.planning.flags import flag_values, has_flags
 from openpsa.planning.logic import Context
-from openpsa.planning.planner import Planner, PlanOptions
+from openpsa.planning.planner import Planner
 from openpsa.planning.survey import Survey
+from openpsa.planning.targets import PlanOptions
 
 
 class Subject(NamedTuple):

@@ -11,8 +11,8 @@ from openpsa.analysis.measures.importance import Importance, ImportanceMeasure
 from openpsa.analysis.measures.truncated import TruncatedMeasure
 from openpsa.analysis.set_families import CutSets
 from openpsa.analysis.truncation import Truncated
-from openpsa.planning.planner import Sum
 from openpsa.planning.questions import Question
+from openpsa.planning.targets import Sum
 
 
 class FrequencyTerm(NamedTuple):

@@ -19,7 +19,7 @@ from openpsa.analysis.outcome import Outcome, weakest_method
 from openpsa.findings import name_some
 from openpsa.model.initiators import flatten_group
 from openpsa.model.requirements import TOTAL
-from openpsa.planning.planner import Sum, Target
+from openpsa.planning.targets import Sum, Target
 
 _Terms = dict[Entry, list[FrequencyTerm]]
 

@@ -19,7 +19,7 @@ from openpsa.engine.diagram import Diagram
 from openpsa.engine.flat import Floats
 from openpsa.execution.watch import OutOfTime
 from openpsa.findings import Finding, name_some, warning
-from openpsa.planning.planner import Sum
+from openpsa.planning.targets import Sum
 from openpsa.stochastic.sampling import Design, SampleBlock
 
 _LARGEST_BLOCK, _SMALLEST_BLOCK, _VALUES_IN_BLOCK = 2**14, 2**7, 2**22

@@ -6,7 +6,7 @@ from openpsa.analysis.measures.uncertainty.allocation import Allocator
 from openpsa.analysis.measures.uncertainty.statistics import GoalTally
 from openpsa.engine.diagram import Diagram
 from openpsa.engine.flat import Floats
-from openpsa.planning.planner import Sum
+from openpsa.planning.targets import Sum
 
 
 @dataclass(eq=False)
