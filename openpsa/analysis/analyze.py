@@ -8,15 +8,14 @@ from typing import TYPE_CHECKING, Any
 
 from openpsa import model as ir
 from openpsa.analysis.alignments import alignment_results, by_kind
-from openpsa.analysis.cut_offs import cut_offs_by_question
 from openpsa.analysis.dynamic_basis import DynamicBasis
-from openpsa.analysis.interpretation import Interpreter
-from openpsa.analysis.job import Answers, Job
-from openpsa.analysis.measure import Analysis, Measure
+from openpsa.analysis.job import Answers
+from openpsa.analysis.measure import Measure
 from openpsa.analysis.measures.cut_sets import CutSetMeasure
 from openpsa.analysis.measures.requirements import unread_limits
 from openpsa.analysis.measures.truncated import TruncatedMeasure
 from openpsa.analysis.outcome import MEASURES
+from openpsa.analysis.plan import Plan
 from openpsa.analysis.results import Results
 from openpsa.analysis.settings import Settings
 from openpsa.analysis.supervisor import Progress, answer
@@ -24,9 +23,7 @@ from openpsa.execution.watch import Allowance
 from openpsa.findings import Finding, ModelError, has_errors, warning
 from openpsa.planning.logic import Refused
 from openpsa.planning.overrides import side_effects, with_values
-from openpsa.planning.planner import Planner
 from openpsa.planning.survey import Survey
-from openpsa.planning.targets import PlanOptions
 from openpsa.planning.top_gates import top_gates
 from openpsa.validation.independence import examine
 from openpsa.validation.policy import Policy
@@ -181,47 +178,22 @@ def run_analysis(
         model = survey.model
     findings += unread_limits(as_written.model)
     measures = tuple(measure for measure in MEASURES if measure.is_wanted(settings))
-    options = PlanOptions(
-        details=any(measure.needs_details for measure in measures),
-        only_cut_sets=all(measure.of_cut_sets for measure in measures if measure.needs_details),
-        totals=(settings.cut_sets or settings.importance) and not settings.fingerprints,
-        over_time=any(measure.varies_data for measure in measures),
-        gates=settings.gates,
-        gates_over_time=settings.sil or settings.frequency,
-        subsystems=settings.sil,
-        ranking=settings.frequency or settings.rank_by is not None,
-        keep_flags=settings.keep_flags,
-        all_requirements=settings.all_requirements,
-    )
     dynamic = DynamicBasis(survey, top_names, settings, started, is_watched=progress is not None)
     static, model = dynamic.survey, dynamic.survey.model
-    planner = Planner(static, [static.symbols.events.by_id[name] for name in top_names], options)
     try:
-        targets = planner.targets()
-        in_phases = [(planner.targets(p), each.name, p.name) for each in model.alignments for p in each.phases]
+        plan = Plan(dynamic, top_names, settings, measures)
     except Refused as reason:
         raise ModelError([reason.finding, *findings]) from None
-    if not (targets.tops or targets.sequences):
+    if not (plan.targets.tops or plan.targets.sequences):
         message = "the model has no gate and no initiating event with a tree, so nothing is analysed"
         findings.append(warning("nothing-to-analyse", message, model.source, "Name the file with the logic too."))
-    variables = planner.logic.variables
-    cut_offs = cut_offs_by_question([targets, *(each for each, _, _ in in_phases)], settings)
-    initiators = frozenset(variables.stand_ins)
-    job = Job(
-        planner.logic.graph, variables.table, planner.groups(), settings, measures, cut_offs, initiators=initiators
-    )
+    job = plan.job
     # A baseline records warnings, which must not depend on the machine's speed.
     is_timed = settings.time_limit and not settings.fingerprints
     time_for_figures = started + _SHARE_FOR_FINDINGS * (settings.time_limit or 0) if is_timed else math.inf
 
     def results_of(answers: Answers, wanted: Iterable[Measure[Any]], allowance: Allowance) -> Results:
-        analysis = Analysis(job, answers, variables, policy, allowance)
-        interpreter = Interpreter(analysis, planner.logic)
-        analysis.entries = [
-            *interpreter.entries(targets),
-            *(e for each in in_phases for e in interpreter.entries(*each)),
-        ]
-        dynamic.label(analysis, planner.logic)
+        analysis = plan.interpreted(answers, policy, allowance)
         for measure in wanted:
             measure.complete_all(analysis)
         dynamic.finish(analysis)

@@ -11,13 +11,14 @@ from numpy.typing import ArrayLike
 from openpsa import model as ir
 from openpsa.analysis.analyze import checked
 from openpsa.analysis.dynamic_basis import DynamicBasis
-from openpsa.analysis.interpretation import Interpreter
-from openpsa.analysis.job import Job
 from openpsa.analysis.measure import Analysis, Entry
+from openpsa.analysis.plan import Plan
 from openpsa.analysis.results import KINDS
+from openpsa.analysis.sampled_sums import SumEvaluator
 from openpsa.analysis.settings import Settings
 from openpsa.analysis.supervisor import answer
-from openpsa.engine.batched import BatchEvaluator, batches
+from openpsa.engine.batched import batches
+from openpsa.engine.diagram import Diagram
 from openpsa.engine.flat import Floats
 from openpsa.execution.watch import Allowance
 from openpsa.findings import BadOption, ModelError, Source, name_some
@@ -27,9 +28,8 @@ from openpsa.model.symbols import Symbol
 from openpsa.model.walk import descendants
 from openpsa.planning.logic import Refused
 from openpsa.planning.overrides import check_value, find_settable, with_values
-from openpsa.planning.planner import Planner
 from openpsa.planning.survey import Survey
-from openpsa.planning.targets import PlanOptions, Sum
+from openpsa.planning.targets import Sum
 from openpsa.planning.top_gates import top_gates
 from openpsa.stochastic.array_functions import apply_to_arrays
 from openpsa.stochastic.laws import Law, Laws
@@ -100,7 +100,7 @@ class Sweep:
             for e in nodes
             if isinstance(e, ir.Call) and id(e.source) in places and e.function == _MARKER
         }
-        self._evaluators: dict[int, BatchEvaluator] = {}
+        self._evaluator = SumEvaluator(variables.table)
         sums = (
             each for entry in analysis.entries for each in (entry.target.probability, entry.target.frequency) if each
         )
@@ -124,13 +124,17 @@ class Sweep:
         flat = {name: each.ravel() for name, each in zip(values, arrays, strict=True)}
         self._check_ends(flat)
         sums = {id(each): each for entry in self._analysis.entries for each in _sums(entry) if each}
+        with_diagrams = [(each, self._diagrams(each)) for each in sums.values()]
         found = {key: np.empty(size) for key in sums}
         for columns in batches(size, len(self._analysis.job.variables)):
             given = {draw: flat[name][columns] for draw, name in self._names.items()}
             block = _GivenValues(self._analysis.variables.laws, given, len(range(size)[columns]))
-            chances = self._chances(block)
-            for key, value in sums.items():
-                found[key][columns] = self._value(value, block, chances)
+            for key, value in zip(
+                sums, self._evaluator.values(with_diagrams, block, *self._chances(block)), strict=True
+            ):
+                if not np.all(np.isfinite(value)):
+                    raise BadOption("for some of these values, a frequency or a collected expression is not valid")
+                found[key][columns] = value
         results: dict[str | tuple[str, str], Swept] = {}
         for entry in self._analysis.entries:
             outcome, start = entry.outcome, entry.outcome.initiating_event
@@ -152,33 +156,19 @@ class Sweep:
             if self._survey.all(ir.Factor):
                 checked(Survey(with_values(self._survey.symbols, point), self._survey.mission_time))
 
-    def _chances(self, block: SampleBlock) -> Floats:
-        """For each variable, a row of its probabilities and one of their complements."""
-        variables = self._analysis.variables
-        chances = np.empty((2, len(variables.table), block.size))
-        chances[:] = np.array([each.chance for each in variables.table]).reshape(-1, 2).T[:, :, np.newaxis]
+    def _chances(self, block: SampleBlock) -> tuple[dict[int, Floats], dict[int, Floats]]:
+        """The probabilities of the variables that vary, and their complements."""
+        variables, p, q = self._analysis.variables, {}, {}
         for number in self._varying:
             variable = variables.table[number]
-            chances[0, number], chances[1, number] = block.of(variables.law(number), variable.situation.mission_time)
-            if not np.all((chances[0, number] >= 0) & (chances[0, number] <= 1)):
+            chances = block.of(variables.law(number), variable.situation.mission_time)
+            p[number], q[number] = (np.broadcast_to(each, block.size) for each in chances)
+            if not np.all((p[number] >= 0) & (p[number] <= 1)):
                 raise BadOption(f"for some of these values, '{variable.event.name}' has no probability from 0 to 1")
-        return chances
+        return p, q
 
-    def _value(self, value: Sum, block: SampleBlock, chances: Floats) -> Floats:
-        total = np.zeros(block.size)
-        for (_, question), factors in zip(value.terms, value.factors, strict=True):
-            diagram = self._analysis.answers[question].sampled
-            assert diagram is not None
-            if id(diagram) not in self._evaluators:
-                self._evaluators[id(diagram)] = BatchEvaluator(diagram, diagram.roots)
-            term = self._evaluators[id(diagram)].probabilities(*chances[:, list(diagram.variables)])[0]
-            for law in factors:
-                factor = block.of(law, value.hours)[0]
-                if not np.all((factor >= 0) & np.isfinite(factor)):
-                    raise BadOption("for some of these values, a frequency or a collected expression is not valid")
-                term = term * factor
-            total += term
-        return total
+    def _diagrams(self, value: Sum) -> list[Diagram]:
+        return [each for _, question in value.terms if (each := self._analysis.answers[question].sampled)]
 
 
 def _sums(entry: Entry) -> tuple[Sum | None, Sum | None]:
@@ -210,16 +200,10 @@ def _marker(symbol: Symbol[Any]) -> ir.Call:
 def _solved(survey: Survey, top_names: list[str], settings: Settings) -> Analysis:
     started = time.monotonic()
     dynamic = DynamicBasis(survey, top_names, settings, started, is_watched=False)
-    tops = [dynamic.survey.symbols.events.by_id[name] for name in top_names]
-    planner = Planner(dynamic.survey, tops, PlanOptions(details=False))
     try:
-        targets = planner.targets()
+        plan = Plan(dynamic, top_names, settings, with_phases=False)
     except Refused as reason:
         raise ModelError([reason.finding]) from None
-    variables = planner.logic.variables
-    job = Job(planner.logic.graph, variables.table, planner.groups(), settings, ())
-    answers = answer(job, started, None, lambda: None)
-    analysis = Analysis(job, answers, variables, Policy.of(None), Allowance())
-    analysis.entries = [each for each in Interpreter(analysis, planner.logic).entries(targets) if each.kind in KINDS]
-    dynamic.label(analysis, planner.logic)
+    analysis = plan.interpreted(answer(plan.job, started, None), Policy.of(None), Allowance())
+    analysis.entries = [each for each in analysis.entries if each.kind in KINDS]
     return analysis

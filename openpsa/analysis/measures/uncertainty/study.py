@@ -14,8 +14,7 @@ from openpsa.analysis.measures.uncertainty.inputs import UncertainInput, Uncerta
 from openpsa.analysis.measures.uncertainty.statistics import GoalTally, summary, wilson_interval
 from openpsa.analysis.measures.uncertainty.subject import SampledResult
 from openpsa.analysis.outcome import Outcome
-from openpsa.engine.batched import BatchEvaluator
-from openpsa.engine.diagram import Diagram
+from openpsa.analysis.sampled_sums import SumEvaluator
 from openpsa.engine.flat import Floats
 from openpsa.execution.watch import OutOfTime
 from openpsa.findings import Finding, name_some, warning
@@ -31,7 +30,6 @@ class _Drawn:
     q: dict[int, Floats]
     outside: dict[int, int]
     results: dict[SampledResult, Floats]
-    by_diagram: dict[int, Floats]
 
 
 class Study:
@@ -43,7 +41,7 @@ class Study:
         self._inputs = UncertainInputs(analysis.variables, analysis.settings)
         self._source = analysis.source
         self._subjects: list[SampledResult] = []
-        self._evaluators: dict[int, BatchEvaluator] = {}
+        self._evaluator = SumEvaluator(analysis.job.variables)
         self.findings: list[Finding] = []
         self.ran_out_of_time = False
 
@@ -110,34 +108,14 @@ class Study:
         size = min(_LARGEST_BLOCK, max(_SMALLEST_BLOCK, _VALUES_IN_BLOCK // (1 + len(inputs.symbols.events.by_id))))
         for number, first in enumerate(range(0, settings.samples if subjects else 0, size)):
             block = SampleBlock(inputs.laws, design, number, min(size, settings.samples - first))
-            drawn = _Drawn({}, {}, {}, {}, {})
+            drawn = _Drawn({}, {}, {}, {})
             for variable in {number for subject in subjects for number in subject.uncertain}:
                 p, q = (np.broadcast_to(each, block.size) for each in inputs.draw(inputs.all[variable], block))
                 drawn.outside[variable] = int(((p < 0) | (p > 1)).sum())
                 drawn.p[variable], drawn.q[variable] = np.clip(p, 0, 1), np.clip(q, 0, 1)
-            drawn.results.update((subject, self._evaluate(subject, block, drawn)) for subject in subjects)
+            values = self._evaluator.values(((each.value, each.diagrams) for each in subjects), block, drawn.p, drawn.q)
+            drawn.results.update(zip(subjects, values, strict=True))
             yield drawn
-
-    def _evaluate(self, subject: SampledResult, block: SampleBlock, drawn: _Drawn) -> Floats:
-        total = np.zeros(block.size)
-        for diagram, factors in zip(subject.diagrams, subject.value.factors, strict=True):
-            if id(diagram) not in drawn.by_diagram:
-                drawn.by_diagram[id(diagram)] = self._probabilities(diagram, block.size, drawn)
-            term = drawn.by_diagram[id(diagram)]
-            for law in factors:
-                factor = block.of(law, subject.value.hours)[0]
-                term = term * np.where(factor < 0, np.nan, factor)
-            total += term
-        return total
-
-    def _probabilities(self, diagram: Diagram, size: int, drawn: _Drawn) -> Floats:
-        p, q = np.empty((2, len(diagram.variables), size))
-        for row, n in enumerate(diagram.variables):
-            p[row], q[row] = (drawn.p[n], drawn.q[n]) if n in drawn.p else self._job.variables[n].chance
-        if id(diagram) not in self._evaluators:
-            self._evaluators[id(diagram)] = BatchEvaluator(diagram, diagram.roots)
-        found: Floats = self._evaluators[id(diagram)].probabilities(p, q)[0]
-        return found
 
     def run(self) -> None:
         try:
