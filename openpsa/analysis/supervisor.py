@@ -111,7 +111,9 @@ class _Supervisor:
         self._allowance = Allowance.of(seconds, self._megabytes, started)
         is_awaited = job.settings.time_limit or job.settings.quick or preview
         wait = 0 if job.settings.quick else min(_SEARCH_BEGINS * seconds, _LONGEST_WAIT)
-        self._search_begins = started + wait if is_awaited else math.inf
+        # Without a limit, a large model that was slow to validate and plan is no sign of a hard diagram.
+        waits_from = started if job.settings.time_limit or job.settings.quick else time.monotonic()
+        self._search_begins = waits_from + wait if is_awaited else math.inf
         self._sampling_begins = started + _SHARE_BEFORE_SAMPLING * seconds if job.settings.uncertainty else math.inf
         self._exact: Worker | None = None
         self._searcher: Worker | None = None

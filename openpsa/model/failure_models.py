@@ -58,6 +58,8 @@ def data_of(expression: Expression) -> dict[str, Expression]:
 def unusable_keys(keys: Collection[str]) -> dict[str, str]:
     """The keys that have no meaning beside the others, each with the reason."""
     found: dict[str, str] = {}
+    if not keys or list(keys) == ["rate"]:
+        return found
 
     def has(*wanted: str) -> bool:
         return any(key in keys and key not in found for key in wanted)

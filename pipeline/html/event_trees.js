@@ -10,17 +10,12 @@ class EventTreeExplorer {
     }
     this.visits = state?.visits ?? [];
     this.stage = new Stage("Event tree. Arrows pan, + \u2212 0 zoom, Backspace goes back.");
-    this.search = make("input", {
-      type: "search",
-      placeholder: "Name or label",
-      ariaLabel: "Search the event trees",
-      name: "search",
+    const { outline, ...parts } = makeOutline("event trees", "Name or label", state?.search, {
+      role: "listbox",
+      ariaLabel: "Pages of the event trees",
     });
-    this.search.value = state?.search ?? "";
-    this.status = make("p", { role: "status", className: "aside" });
-    this.list = make("div", { className: "rows", role: "listbox", ariaLabel: "Pages of the event trees" });
+    Object.assign(this, parts);
     this.backButton = button("\u2190 Back", () => this.back(), { name: "back" });
-    const outline = make("div", { className: "outline" }, this.search, this.status, this.list);
     const bar = make(
       "div",
       { className: "bar" },
@@ -37,7 +32,6 @@ class EventTreeExplorer {
     });
     this.list.addEventListener("click", ({ target }) => target.page && this.go(target.page));
     this.stage.element.addEventListener("keydown", (event) => event.key === "Backspace" && this.back());
-    addListKeys(this.list, this.search);
     this.drawList();
     this.open(this.pageOf(state?.visit) ?? this.pages[0], state?.visit.stage);
   }

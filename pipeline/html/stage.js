@@ -119,6 +119,16 @@ class Stage {
   }
 }
 
+// The column beside a stage: a search box, a line for what was found, and the list.
+function makeOutline(sought, placeholder, value, listProperties) {
+  const search = make("input", { type: "search", name: "search", placeholder, ariaLabel: `Search the ${sought}` });
+  search.value = value ?? "";
+  const status = make("p", { role: "status", className: "aside" });
+  const list = make("div", { className: "rows", ...listProperties });
+  addListKeys(list, search);
+  return { search, status, list, outline: make("div", { className: "outline" }, search, status, list) };
+}
+
 // A list in which the arrow keys move, and which is one stop for the tab key.
 function addListKeys(list, search) {
   list.addEventListener("focusin", ({ target }) => {

@@ -11,23 +11,17 @@ class Outline {
       open: new Set(state?.open ?? (model.tops.length > 1 ? [] : [model.tops[0].name])),
     });
     this.tops = model.tops.map((node) => new Branch(node));
-    this.search = make("input", {
-      type: "search",
-      placeholder: "Name or label (/)",
-      ariaLabel: "Search the fault trees",
-      name: "search",
+    const { outline, ...parts } = makeOutline("fault trees", "Name or label (/)", state?.search, {
+      role: "tree",
+      ariaLabel: "Outline of the fault trees",
     });
-    this.search.value = state?.search ?? "";
-    this.status = make("p", { role: "status", className: "aside" });
-    this.list = make("div", { className: "rows", role: "tree", ariaLabel: "Outline of the fault trees" });
-    this.element = make("div", { className: "outline" }, this.search, this.status, this.list);
+    Object.assign(this, parts, { element: outline });
     this.search.addEventListener("input", () => {
       this.draw();
       this.list.scrollTop = 0;
     });
     this.list.addEventListener("click", ({ target }) => this.onClick(target));
     this.list.addEventListener("keydown", (event) => this.onKey(event));
-    addListKeys(this.list, this.search);
   }
 
   get state() {
