@@ -1,6 +1,7 @@
 """Writes functions.md from the table of functions: `python docs/list_functions.py`."""
 
 import textwrap
+from collections import defaultdict
 from pathlib import Path
 
 from openpsa.model.functions import FUNCTIONS, arithmetic, conditions, deviates
@@ -18,7 +19,9 @@ Their names and the order of their arguments follow the Open-PSA MEF. Most compo
 of [Failure data](failure-models.md) cover repair and proof tests.
 
 A rate is per hour and a time is in hours, unless the number [carries a unit](failure-models.md#units). For the argument
-`time`, write `mission-time`: the value then follows the time in curves and averages."""
+`time`, write `mission-time`: the value then follows the time in curves and averages.
+
+The MEF lacks {not_in_mef}, so an MEF file gets equivalent forms."""
 
 DEVIATES = """A deviate is an uncertain value. [Sampling](uncertainty.md) draws it from its distribution. Every other
 calculation uses its point value, which is given here, and is the mean unless the entry says otherwise."""
@@ -55,26 +58,25 @@ def entries(functions):
             formula = f"\n    = {form.formula}" if form.formula else ""
             call = textwrap.fill(call_text(function.name, form), 80, subsequent_indent="    ", break_on_hyphens=False)
             yield f"```text\n{call}{formula}\n```"
-            remark = " The MEF lacks this function, so an MEF file gets an equivalent form." if function.in_mef else ""
-            last = form is FORMS[function.name][-1]
-            text = f"{form.meaning}. {units_of(function, form)}.{remark if last else ''}"
-            yield textwrap.fill(text, 120, break_on_hyphens=False)
+            yield textwrap.fill(f"{form.meaning}. {units_of(function, form)}.", 120, break_on_hyphens=False)
 
 
 def table(functions):
-    rows = ["| Function | Value | Units |", "|---|---|---|"]
+    """Many of these functions treat units alike, so each rule is stated once, below the table."""
+    rows, by_units = ["| Function | Value |", "|---|---|"], defaultdict(list)
     for function in functions:
         for form in FORMS[function.name]:
             value = ": ".join(filter(None, [form.meaning, form.formula and f"`{form.formula}`"]))
-            units = units_of(function, form).replace("The value has no unit", "None")
-            rows.append(f"| `{call_text(function.name, form)}` | {value} | {units} |")
-    return "\n".join(rows)
+            rows.append(f"| `{call_text(function.name, form)}` | {value} |")
+            by_units[units_of(function, form)].append(function.name)
+    remarks = (f"- For {code(names)}, {units[0].lower()}{units[1:]}." for units, names in by_units.items())
+    return "\n".join([*rows, "", *(textwrap.fill(each, 120, subsequent_indent="  ") for each in remarks)])
 
 
 def page():
     others = {each.name for family in (arithmetic, conditions, deviates) for each in family.FUNCTIONS}
     parts = [
-        INTRODUCTION,
+        INTRODUCTION.format(not_in_mef=code(name for name, each in FUNCTIONS.items() if each.in_mef)),
         "## Failure laws",
         *entries(each for name, each in FUNCTIONS.items() if name not in others),
         "## Distributions",
