@@ -1,5 +1,6 @@
 """Lets the constructors of a model take numbers, text and lists, and says what to write where they cannot."""
 
+import inspect
 from collections.abc import Iterable, Mapping
 from numbers import Integral, Real
 from typing import Any
@@ -26,6 +27,24 @@ _EXAMPLES: dict[type, str] = {
     bool: "True or False",
     str: "text",
 }
+_CALLS: dict[type, str] = {
+    ir.Gate: 'Gate("no-flow", "pump-a and pump-b")',
+    ir.BasicEvent: 'BasicEvent("valve", 0.01) or BasicEvent("pump", FailureModel("3e-5/h", mttr="8 h"))',
+    ir.CcfGroup: 'CcfGroup("pumps", "beta-factor", ["pump-a", "pump-b"], None, [0.1])',
+    ir.Parameter: 'Parameter("rate", "300 FIT")',
+    ir.Model: "Model(gates=[...], basic_events=[...]), or from_dict with the keys of a YAML file",
+}
+
+
+def check_call(cls: type, args: tuple[Any, ...], keywords: Mapping[str, Any]) -> None:
+    """Raises `TypeError` if the class has no such arguments."""
+    signature = inspect.signature(cls)
+    try:
+        signature.bind_partial(*args, **keywords)
+        signature.bind(*args, **keywords)
+    except TypeError as fault:
+        example = f" Write {_CALLS[cls]}." if cls in _CALLS else ""
+        raise TypeError(f"{cls.__name__}: {fault}. It takes {', '.join(signature.parameters)}.{example}") from None
 
 
 def coerce(owner: ir.Node, field: str, value: Any, classes: tuple[type, ...], *, is_tuple: bool) -> Any:

@@ -7,6 +7,7 @@ from typing import Any
 from openpsa.converters.reading import HeldFile, read
 from openpsa.model import Model
 from openpsa.model.quantities import as_written
+from openpsa.model.root import require_model
 from openpsa.model.walk import Walk, gather, run, unshared
 
 
@@ -37,7 +38,7 @@ def to_dict(model: Model) -> dict[str, Any]:
     """
     from openpsa.converters.yaml.writer import document_of
 
-    found: dict[str, Any] = run(_plain(document_of(unshared(model))))
+    found: dict[str, Any] = run(_plain(document_of(unshared(require_model(model)))))
     return found
 
 

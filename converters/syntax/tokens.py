@@ -18,6 +18,7 @@ class Token(NamedTuple):
     text: str
 
 
+_WORD_FOR_SIGN = {"&": "and", "|": "or", "~": "not", "!": "not"}
 _END = Token("end", "")
 
 
@@ -87,7 +88,10 @@ class Tokens:
 
     def fail(self, expected: str) -> NoReturn:
         found = "the end" if self.peek() is _END else f"'{self.peek().text}'"
-        self.refuse(f"expected {expected}, but found {found}", 'Put a name with spaces or signs in "quotes".')
+        hint = 'Put a name with spaces or signs in "quotes".'
+        if word := _WORD_FOR_SIGN.get(self.peek().text):
+            hint = f"For a connective, write `{word}`. {hint}"
+        self.refuse(f"expected {expected}, but found {found}", hint)
 
     def refuse(self, complaint: str, hint: str, code: str = "syntax") -> NoReturn:
         shown = self._text if len(self._text) <= 60 else f"{self._text[:57]}..."

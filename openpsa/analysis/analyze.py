@@ -15,7 +15,7 @@ from openpsa.analysis.measures.cut_sets import CutSetMeasure
 from openpsa.analysis.measures.requirements import unread_limits
 from openpsa.analysis.measures.truncated import TruncatedMeasure
 from openpsa.analysis.outcome import MEASURES
-from openpsa.analysis.plan import Plan
+from openpsa.analysis.plan import AnalysisPlan
 from openpsa.analysis.results import Results
 from openpsa.analysis.settings import Settings
 from openpsa.analysis.supervisor import Progress, answer
@@ -181,7 +181,7 @@ def run_analysis(
     dynamic = DynamicBasis(survey, top_names, settings, started, is_watched=progress is not None)
     static, model = dynamic.survey, dynamic.survey.model
     try:
-        plan = Plan(dynamic, top_names, settings, measures)
+        plan = AnalysisPlan(dynamic, top_names, settings, measures)
     except Refused as reason:
         raise ModelError([reason.finding, *findings]) from None
     if not (plan.targets.tops or plan.targets.sequences):

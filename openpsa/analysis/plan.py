@@ -14,7 +14,7 @@ from openpsa.planning.targets import PlanOptions
 from openpsa.validation.policy import Policy
 
 
-class Plan:
+class AnalysisPlan:
     """Raises `Refused` where the instructions of a phase cannot be evaluated."""
 
     def __init__(

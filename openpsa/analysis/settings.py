@@ -185,6 +185,8 @@ class Settings:
                 values[name] = (value,) if isinstance(value, str) else tuple(dict.fromkeys(value))
             elif option.kind == "values":
                 values[name] = {key: quantity_of(each, None, key) for key, each in (value or {}).items()}
+            elif option.kind == "integer" and isinstance(value, float) and value.is_integer():
+                values[name] = int(value)
             elif option.power is not None:
                 values[name] = quantity_of(value, option.power, name)
             if option.implies and (value if option.kind == "switch" else value is not None):

@@ -12,7 +12,7 @@ from openpsa import model as ir
 from openpsa.analysis.analyze import checked
 from openpsa.analysis.dynamic_basis import DynamicBasis
 from openpsa.analysis.measure import Analysis, Entry
-from openpsa.analysis.plan import Plan
+from openpsa.analysis.plan import AnalysisPlan
 from openpsa.analysis.results import KINDS
 from openpsa.analysis.sampled_sums import SumEvaluator
 from openpsa.analysis.settings import Settings
@@ -81,6 +81,8 @@ class Sweep:
     def __init__(
         self, model: ir.Model, *names: str, tops: Iterable[str] = (), mission_time: float | None = None
     ) -> None:
+        if not all(isinstance(name, str) for name in names):
+            raise TypeError('give each name as an argument of its own, as in Sweep(model, "a", "b")')
         self._survey = survey = Survey(model, mission_time)
         checked(survey)
         self._swept = {name: _sweepable(survey, name) for name in names}
@@ -117,9 +119,9 @@ class Sweep:
             values: A number or an array for each of the names. Arrays are broadcast together, so a row and a column
                 make a grid. Times are in hours and rates per hour, unless a parameter declares another `unit`.
         """
-        if values.keys() != self._swept.keys():
-            raise BadOption(f"give values for exactly these names: {', '.join(self._swept)}")
-        arrays = np.broadcast_arrays(*(np.asarray(each, dtype=np.float64) for each in values.values()))
+        if not isinstance(values, Mapping) or values.keys() != self._swept.keys():
+            raise BadOption(f"give a dict with values for exactly these names: {', '.join(self._swept)}")
+        arrays = np.broadcast_arrays(*(_numbers(name, each) for name, each in values.items()))
         shape, size = (arrays[0].shape, arrays[0].size) if arrays else ((), 1)
         flat = {name: each.ravel() for name, each in zip(values, arrays, strict=True)}
         self._check_ends(flat)
@@ -171,6 +173,13 @@ class Sweep:
         return [each for _, question in value.terms if (each := self._analysis.answers[question].sampled)]
 
 
+def _numbers(name: str, values: ArrayLike) -> Floats:
+    try:
+        return np.asarray(values, dtype=np.float64)
+    except (TypeError, ValueError):
+        raise BadOption(f"the values for '{name}' must be a number or an array of numbers, without units") from None
+
+
 def _sums(entry: Entry) -> tuple[Sum | None, Sum | None]:
     """Those that give the entry's probability and its frequency."""
     target, outcome = entry.target, entry.outcome
@@ -201,7 +210,7 @@ def _solved(survey: Survey, top_names: list[str], settings: Settings) -> Analysi
     started = time.monotonic()
     dynamic = DynamicBasis(survey, top_names, settings, started, is_watched=False)
     try:
-        plan = Plan(dynamic, top_names, settings, with_phases=False)
+        plan = AnalysisPlan(dynamic, top_names, settings, with_phases=False)
     except Refused as reason:
         raise ModelError([reason.finding]) from None
     analysis = plan.interpreted(answer(plan.job, started, None), Policy.of(None), Allowance())

@@ -1,8 +1,8 @@
 """What all parts of a model share: a source position, children, and equality at any depth."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field, fields
-from functools import cache
+from functools import cache, wraps
 from importlib import import_module
 from types import NoneType, UnionType
 from typing import (
@@ -11,6 +11,7 @@ from typing import (
     Protocol,
     TypeVar,
     Union,
+    cast,
     dataclass_transform,
     get_args,
     get_origin,
@@ -31,7 +32,30 @@ _FIELD_TYPES: dict[type, list[_FieldType]] = {}
 def node(cls: type[_Class]) -> type[_Class]:
     # Without a docstring, `dataclass` makes one from the signature, which would slow every start.
     cls.__doc__ = cls.__doc__ or cls.__name__
-    return dataclass(frozen=True, slots=True, eq=False, repr=False)(cls)
+    made: Any = dataclass(frozen=True, slots=True, eq=False, repr=False)(cls)
+    # Only definitions, since formulas and expressions are made far too often to afford a second call.
+    if "label" in made.__dataclass_fields__:
+        made.__init__ = _explaining(made.__init__)
+    return cast(type[_Class], made)
+
+
+def _explaining(construct: Callable[..., None]) -> Callable[..., None]:
+    """A call with arguments that do not exist then says what to write."""
+
+    @wraps(construct)
+    def explaining(self: Any, *args: Any, **keywords: Any) -> None:
+        try:
+            construct(self, *args, **keywords)
+        except TypeError:
+            _coercion().check_call(type(self), args, keywords)
+            raise
+
+    return explaining
+
+
+def _coercion() -> Any:
+    """The core reads no text, so the module that does is found by name."""
+    return import_module("openpsa.converters.coercion")
 
 
 def compared_fields(cls: type[Any]) -> tuple[str, ...]:
@@ -63,9 +87,7 @@ class Node:
             else:
                 fits = isinstance(value, classes) or (value is None and allows_none)
             if not fits:
-                # The core reads no text, so the module that does is found by name.
-                coerce = import_module("openpsa.converters.coercion").coerce
-                object.__setattr__(self, name, coerce(self, name, value, classes, is_tuple=is_tuple))
+                object.__setattr__(self, name, _coercion().coerce(self, name, value, classes, is_tuple=is_tuple))
         self._settle_kind()
 
     def _settle_kind(self) -> None:

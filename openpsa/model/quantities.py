@@ -125,7 +125,8 @@ def quantity_of(given: Any, power: int | None, what: str) -> Any:
         return given
     value = float(given) if re.fullmatch(rf"\s*[+-]?{UNSIGNED}\s*", given) else try_quantity(given)
     if value is None:
-        raise BadOption(f"'{given}' is no value for {what}. {SPELLINGS}")
+        advice = "Write a number such as 1e-9, or a share such as 10 %." if power == PLAIN else SPELLINGS
+        raise BadOption(f"'{given}' is no value for {what}. {advice}")
     if power is not None and (complaint := wrong_kind(value, power)):
         raise BadOption(f"{what} {complaint}")
     return value

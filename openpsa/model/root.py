@@ -1,5 +1,6 @@
 """The model: the outermost container, and what only it can hold."""
 
+import reprlib
 from dataclasses import dataclass, field
 from importlib import import_module
 
@@ -81,6 +82,13 @@ class Model(Container):
     def _repr_html_(self) -> str:
         """Notebooks call this. The core knows no output format, so the renderer is found by name."""
         return str(import_module("openpsa.pipeline.documents.notebook").model_html(self))
+
+
+def require_model(given: object) -> Model:
+    if isinstance(given, Model):
+        return given
+    advice = "Read a file with openpsa.converters.read, or give plain data to openpsa.converters.from_dict."
+    raise TypeError(f"expected a Model, but got {reprlib.repr(given)}. {advice}")
 
 
 def mission_time_of(model: Model) -> float:

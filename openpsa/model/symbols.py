@@ -10,7 +10,7 @@ from openpsa.model.event_trees import EndState, EventTree
 from openpsa.model.expressions import ParameterRef
 from openpsa.model.fault_trees import BasicEvent, CcfGroup, Container, Gate, HouseEvent, Parameter
 from openpsa.model.formulas import EventRef
-from openpsa.model.root import Model
+from openpsa.model.root import Model, require_model
 
 E = TypeVar("E", bound=Element)
 
@@ -92,7 +92,7 @@ class Symbols:
     """Every definition of a model, by name."""
 
     def __init__(self, model: Model) -> None:
-        self.model = model
+        self.model = require_model(model)
         self.scopes = list(scopes(model))
         self.events: Namespace[Gate | BasicEvent | HouseEvent] = Namespace()
         self.parameters: Namespace[Parameter] = Namespace()

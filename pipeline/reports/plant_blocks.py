@@ -77,6 +77,10 @@ def details(view: Outcomes, outcome: Outcome, events: Mapping[str, EventInfo]) -
             for each in outcome.leading_cut_sets
         ]
         yield _table(rows, is_listing=True)
+        yield Remark(
+            "A share is a part of the exact frequency. Cut sets overlap and can leave out successes, "
+            "so their shares may add up to more than 100 %."
+        )
     if _has_measures(outcome) and outcome.frequency is not None:
         yield Remark("What follows is about the frequency, not about a probability.")
 

@@ -11,9 +11,9 @@ import pandas as pd
 import pytest
 from support import FIXTURES, ROOT, close
 
-from openpsa import ModelError, Sweep, analyze, compare, convert
+from openpsa import ModelError, Sweep, analyze, compare, convert, validate
 from openpsa import model as ir
-from openpsa.converters import from_dict, read, to_dict
+from openpsa.converters import from_dict, read, to_dict, write
 
 PAIR = {"gates": {"t": "a and b"}, "basic-events": {"a": 0.1, "b": 0.2}}
 STORED = [*(FIXTURES / "version-1" / f"{name}.yaml" for name in ("plant", "phases", "functions"))]
@@ -193,3 +193,55 @@ def test_the_example_script(tmp_path):
     done = subprocess.run([sys.executable, script], cwd=tmp_path, capture_output=True, text=True, check=True)
     assert "valve" in done.stdout
     assert (tmp_path / "sweep.png").read_bytes().startswith(b"\x89PNG")
+
+
+@pytest.mark.parametrize("given", ["plant.yaml", PAIR])
+@pytest.mark.parametrize(
+    "call",
+    [
+        analyze,
+        validate,
+        to_dict,
+        Sweep,
+        lambda m: compare(m, m),
+        lambda m: convert(m, "x.xml"),
+        lambda m: write(m, "x.xml"),
+    ],
+)
+def test_a_path_or_a_dict_in_place_of_a_model_says_how_to_get_one(call, given):
+    with pytest.raises(TypeError, match=r"expected a Model, .*converters\.read.*from_dict"):
+        call(given)
+
+
+@pytest.mark.parametrize(
+    ("build", "says"),
+    [
+        (lambda: ir.BasicEvent("a", rate=1e-5), "'rate'. It takes name, expression"),
+        (lambda: ir.Gate("g", "AND", ["a", "b"]), "too many"),
+        (lambda: ir.CcfGroup("c", members=["a", "b"], beta=0.1), "'beta'"),
+        (lambda: ir.Parameter("p"), "'expression'"),
+    ],
+)
+def test_a_call_with_other_arguments_shows_one_that_works(build, says):
+    with pytest.raises(TypeError, match=says) as raised:
+        build()
+    for example in str(raised.value).partition("Write ")[2].removesuffix(".").split(" or "):
+        assert isinstance(eval(example, vars(ir)), ir.Element)
+
+
+def test_signs_for_connectives_are_told_their_words():
+    with pytest.raises(ValueError, match="write `and`"):
+        ir.Gate("g", "a & b")
+
+
+def test_a_count_may_be_written_as_a_power_of_ten():
+    model = from_dict(PAIR | {"basic-events": {"a": "uniform-deviate(0, 0.2)", "b": 0.2}})
+    assert analyze(model, uncertainty=True, samples=1e3)["t"].uncertainty.samples == 1000
+
+
+def test_a_sweep_says_how_to_call_it():
+    with pytest.raises(TypeError, match="argument of its own"):
+        Sweep(from_dict(PAIR), ["a", "b"])
+    for values, says in (([0.1], "give a dict"), ({"a": ["10 %"]}, "without units")):
+        with pytest.raises(ValueError, match=says):
+            Sweep(from_dict(PAIR), "a").evaluate(values)

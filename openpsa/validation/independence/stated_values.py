@@ -58,7 +58,7 @@ def _summary(
 ) -> Iterator[Finding]:
     for reason, is_tested in (
         ("they rise and fall with the proof tests", True),
-        ("data is missing, or they are too large", False),
+        ("data is missing, or their trees are too large", False),
     ):
         if left := [gate for gate in stated if gate not in exact and (gate in tested) == is_tested]:
             names = [gate.id for gate in left]
