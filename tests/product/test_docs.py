@@ -10,6 +10,7 @@ from support import ROOT
 from support.manual import MANUAL, PAGES, blocks_of, prose_of
 
 from openpsa import analyze
+from openpsa.converters.registry import FORMATS
 from openpsa.pipeline.cli import openpsa
 from openpsa.validation.codes import CODES
 
@@ -101,3 +102,11 @@ def test_every_option_has_help_and_is_documented(command):
 def test_ci_calls_the_readmes_test_command():
     command = (ROOT / ".ci" / "run").read_text().splitlines()[-1]
     assert f"\n{command}\n" in (ROOT / "README.md").read_text(encoding="utf-8")
+
+
+def test_the_help_names_every_format():
+    """The help spells them out, since loading the registry would slow every start."""
+    helps = {option.opts[0]: option.help for option in openpsa.get_command(None, "convert").params[1:]}
+    named = {flag: set(re.findall(r"[a-z-]+(?=,)", helps[flag].partition(": ")[2])) for flag in ("--from", "--to")}
+    assert named["--from"] == set(FORMATS)
+    assert named["--to"] == {name for name, each in FORMATS.items() if each.writable}
