@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import TypeVar
@@ -53,6 +53,30 @@ def files_written(output: Path, format_name: str) -> list[Path]:
         return [output]
     suffixes = (".FTL", *MARD_BASICS) if output.suffix.upper() == ".MARD" else MARD_BASICS
     return [output, *(output.with_name(part_name(output.name, suffix)) for suffix in suffixes)]
+
+
+def saphsolve_part_name(main: str, number: int) -> str:
+    path = Path(main)
+    return f"{path.stem}-part{number}{path.suffix}"
+
+
+def stale_files(written: Mapping[str, bytes], format_name: str) -> list[Path]:
+    """The files beside an output that pass for parts of it, but are not among those written."""
+    main = Path(next(iter(written)))
+    if format_name == "saphsolve":
+        pattern = rf"{re.escape(main.stem)}-part[1-9][0-9]*{re.escape(main.suffix)}"
+        with suppress(OSError):
+            parts = (each for each in main.parent.iterdir() if re.fullmatch(pattern, each.name, re.IGNORECASE))
+            return sorted(each for each in parts if not any(_is_same(each, Path(path)) for path in written))
+    elif format_name == "mard" and main.suffix.upper() == ".FTL":
+        own = {_key(Path(path)) for path in written}
+        indexes = spellings(main.parent, f"{main.stem}.MARD")
+        return [each for each in indexes if _key(main) in (listed := _indexed_by(each)) and listed != own]
+    return []
+
+
+def _is_same(present: Path, other: Path) -> bool:
+    return present.name.casefold() == other.name.casefold() and other.exists() and present.samefile(other)
 
 
 def listed_path(folder: Path, entry: str) -> Path:

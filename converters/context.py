@@ -14,6 +14,8 @@ from openpsa.model import InputFile, Model
 T = TypeVar("T")
 # What a reader returns for a file that it has postponed.
 POSTPONED = Model()
+# Stands for the file of a model that is given as Python's data, and so has no lines.
+PLAIN_DATA = "<dict>"
 
 
 class Malformed(Exception):
@@ -55,7 +57,7 @@ class Reading:
     _repeated_bytes: int = field(default=0, init=False)
 
     def at(self, line: int | None) -> Source:
-        return Source(self.file, line)
+        return Source(self.file, None if self.file == PLAIN_DATA else line)
 
     def postpone(self, join: Callable[[list[T], "Reading"], Model], content: T) -> Model:
         """For files that only make a model together: `join` gets the content of all, once they are read."""

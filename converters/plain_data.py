@@ -1,9 +1,11 @@
 """The YAML form of a model as Python's dicts, lists, numbers and text."""
 
+from collections import Counter
 from collections.abc import Mapping
 from numbers import Real
 from typing import Any
 
+from openpsa.converters.context import PLAIN_DATA
 from openpsa.converters.reading import HeldFile, read
 from openpsa.model import Model
 from openpsa.model.quantities import as_written
@@ -18,7 +20,7 @@ def from_dict(data: Mapping[str, Any]) -> Model:
         data: Its sections, such as `gates` and `basic-events`. NumPy's numbers and arrays are taken too.
 
     Raises:
-        ModelError: The data is malformed.
+        ModelError: The data is malformed. Findings give the keys that lead to the place.
 
     Example:
         `from_dict({"gates": {"top": "a and b"}, "basic-events": {"a": 0.1, "b": 0.2}})`
@@ -27,7 +29,7 @@ def from_dict(data: Mapping[str, Any]) -> Model:
 
     if not isinstance(data, Mapping):
         raise TypeError(f"from_dict() takes a dict with keys such as 'gates', not a {type(data).__name__}")
-    return read(HeldFile("<dict>", emit(run(_plain(data))), "yaml"))
+    return read(HeldFile(PLAIN_DATA, emit(run(_plain(data))), "yaml"))
 
 
 def to_dict(model: Model) -> dict[str, Any]:
@@ -47,7 +49,11 @@ def _plain(value: Any, within: tuple[int, ...] = ()) -> Walk[Any]:
         raise ValueError("the data holds itself")
     if isinstance(value, Mapping):
         items = yield gather(_plain(each, (*within, id(value))) for each in value.values())
-        return dict(zip(map(str, value), items, strict=True))
+        plain = dict(zip(map(str, value), items, strict=True))
+        if len(plain) < len(value):
+            ((twice, _),) = Counter(map(str, value)).most_common(1)
+            raise ValueError(f"two keys of one dict are both the name '{twice}'; keep one")
+        return plain
     if isinstance(value, list | tuple):
         return list((yield gather(_plain(each, (*within, id(value))) for each in value)))
     if hasattr(value, "tolist"):

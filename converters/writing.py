@@ -8,10 +8,11 @@ from pathlib import Path, PurePath
 
 from openpsa.converters import registry
 from openpsa.converters.aspects import Loss
+from openpsa.converters.companions import stale_files
 from openpsa.converters.context import Writing
 from openpsa.converters.dynamic_losses import declare_dynamic_losses
 from openpsa.converters.files import real, replace_all
-from openpsa.findings import Finding, ModelError, has_errors, in_report_order
+from openpsa.findings import Finding, ModelError, has_errors, in_report_order, name_some
 from openpsa.model import Call, Element, Model, Operation
 from openpsa.model.arity import call_arity, connective_arity
 from openpsa.model.symbols import Symbols
@@ -87,7 +88,11 @@ def render(model: Model, path: str, format: str | None, dialect: str | None, all
     companions = {str(PurePath(path).with_name(name)): each for name, each in writing.companions.items()}
     if len({real(Path(each)) for each in (path, *companions)}) <= len(companions):
         raise OSError(errno.EINVAL, f"two of the files that {chosen.name} needs are links to one", path)
-    return Rendering(chosen, {path: data, **companions}, writing.renamed, findings, writing.losses)
+    files = {path: data, **companions}
+    if path != "-" and (stale := [each.name for each in stale_files(files, chosen.name)]):
+        reason = f"{name_some(stale)} beside it would be read as part of this model, and would make it another"
+        raise OSError(errno.EEXIST, f"{reason}; remove what an earlier output left, or choose another name", path)
+    return Rendering(chosen, files, writing.renamed, findings, writing.losses)
 
 
 def output_format(path: str, name: str | None, dialect: str | None) -> registry.Format:

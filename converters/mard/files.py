@@ -48,7 +48,7 @@ def _open(path: Path, source: Source, reading: Reading) -> MardFile:
 
 def _beside(logic: Lines, reading: Reading) -> list[MardFile]:
     parts = []
-    stated = next(((source, line.split()) for source, line in logic if line.startswith(WRITTEN_WITH)), None)
+    stated = _written_with(logic)
     for kind in MARD_READ if reading.file != "<stdin>" else ():
         found = spellings(reading.folder, part_name(reading.file, kind))
         if found and stated and kind not in stated[1]:
@@ -62,7 +62,22 @@ def _beside(logic: Lines, reading: Reading) -> list[MardFile]:
             message = f"{name_some([path.name for path in found])} differ only in letter case"
             raise Malformed("bad-include", message, reading.at(1), "Remove the one that does not belong here.")
         parts += [_open(path, reading.at(1), reading) for path in found]
+    _warn_of_absent(logic, parts, reading)
     return parts
+
+
+def _written_with(logic: Lines) -> tuple[Source, list[str]] | None:
+    comments = ((source, line) for source, line in logic if line.startswith(WRITTEN_WITH))
+    return next(((source, line.removeprefix(WRITTEN_WITH).split()) for source, line in comments), None)
+
+
+def _warn_of_absent(logic: Lines, parts: list[MardFile], reading: Reading) -> None:
+    """Without its .ETL, a plant would pass for its fault trees alone."""
+    stated, present = _written_with(logic), {part.kind for part in parts}
+    if stated and (absent := [kind for kind in stated[1] if kind not in present]):
+        message = f"the files {name_some(absent)} were written with this one, but are missing, with all that they hold"
+        hint = "Keep the files together, under one stem. If they are not wanted, take them out of this line."
+        reading.findings.append(warning("ignored-row", message, stated[0], hint))
 
 
 def _listed(lines: Lines, reading: Reading) -> list[MardFile]:
@@ -83,6 +98,9 @@ def _listed(lines: Lines, reading: Reading) -> list[MardFile]:
             reading.findings.append(warning("ignored-row", message, entries[entry], hint))
     if not any(part.kind == LOGIC for part in parts):
         raise Malformed("syntax", "the index lists no .FTL file", reading.at(1), "Extract the fault tree logic too.")
+    for part in parts:
+        if part.kind == LOGIC:
+            _warn_of_absent(part.lines, parts, reading)
     unread = [entry for entry in entries if entry.upper().endswith(MARD_UNREAD)]
     if unread:
         hint = "They hold texts, categories, cut sets, or other forms of what is read."

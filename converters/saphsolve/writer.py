@@ -4,11 +4,11 @@ import json
 import re
 from collections.abc import Callable, Iterable, Iterator
 from itertools import count
-from pathlib import PurePath
 from typing import Any, NamedTuple
 
 from openpsa import model as ir
 from openpsa.converters.aspects import Aspect
+from openpsa.converters.companions import saphsolve_part_name
 from openpsa.converters.context import Writing
 from openpsa.converters.flat.parts import Abilities, FlatEvent, FlatGate
 from openpsa.converters.names import Spelling
@@ -56,8 +56,7 @@ def write(model: ir.Model, writing: Writing) -> bytes:
     files, parts = _Files(plant), _parts(plant)
     first, *others = (files.text(part, position) for position, part in enumerate(parts))
     files.report(writing)
-    path = PurePath(writing.name)
-    writing.companions.update({f"{path.stem}-part{n}{path.suffix}": text for n, text in enumerate(others, start=2)})
+    writing.companions.update({saphsolve_part_name(writing.name, n): text for n, text in enumerate(others, start=2)})
     if others:
         message = f"a file holds one event tree under one flag set, so {len(others)} more are written beside it"
         hint = f"Name them all to read the model again: {name_some([writing.name, *writing.companions])}."

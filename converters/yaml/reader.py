@@ -6,13 +6,13 @@ from dataclasses import replace
 from typing import Any
 
 from openpsa import model as ir
-from openpsa.converters.context import Malformed, Reading
+from openpsa.converters.context import PLAIN_DATA, Malformed, Reading
 from openpsa.converters.decoding import decode
 from openpsa.converters.syntax.requirements import parse_limit
 from openpsa.converters.yaml import shapes
 from openpsa.converters.yaml.shapes import Fields, fields_of, items, name, one_of, refuse
 from openpsa.converters.yaml.term_reader import YamlTermReader, connective, whole_formula
-from openpsa.converters.yaml.tree import Entries, Items, Scalar, Yaml, parse
+from openpsa.converters.yaml.tree import Entries, Items, Scalar, Yaml, parse, place_by_keys
 from openpsa.findings import Source
 from openpsa.model.failure_models import KEYS, expression_of, unusable_keys
 from openpsa.model.initiators import initiator
@@ -27,7 +27,10 @@ _Common = dict[str, Any]
 
 
 def read(data: bytes, reading: Reading) -> ir.Model:
-    return _Reader(reading).model(parse(decode(data, reading), reading))
+    root = parse(decode(data, reading), reading)
+    if reading.file == PLAIN_DATA:
+        place_by_keys(root)
+    return _Reader(reading).model(root)
 
 
 def _optional(fields: Fields, key: str, convert: Callable[[Yaml], Any]) -> Any:

@@ -68,6 +68,21 @@ def parse(text: str, reading: Reading) -> Yaml:
         raise Malformed("syntax", f"the YAML is not well formed: {failure.reason}", source, "Remove it.") from None
 
 
+def place_by_keys(root: Yaml) -> None:
+    """Gives each node the keys that lead to it as its place: `<dict>['gates']['top']`."""
+    pending = [root]
+    while pending:
+        node = pending.pop()
+        if isinstance(node, Entries):
+            for key, value in node.entries:
+                key.source = value.source = Source(f"{node.source.file}[{key.text!r}]")
+                pending.append(value)
+        elif isinstance(node, Items):
+            for index, item in enumerate(node.items):
+                item.source = Source(f"{node.source.file}[{index}]")
+                pending.append(item)
+
+
 def _compose(events: Iterator[Any], reading: Reading) -> Yaml:
     documents: list[Yaml] = []
     open_collections: list[tuple[Any, list[Yaml], int]] = []
