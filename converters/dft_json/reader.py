@@ -14,7 +14,7 @@ from openpsa.converters.galileo.kinds import not_held
 from openpsa.converters.galileo.reader import StatementReader
 from openpsa.converters.galileo.statements import Word
 from openpsa.converters.names import LegalNames, Spelling
-from openpsa.findings import Source, did_you_mean
+from openpsa.findings import Source, did_you_mean, name_some, warning
 
 COMMENTS = "openpsa"
 _GATES = ("and", "or", "vot", "pand", "por", "spare", "seq", "mutex", "fdep", "pdep")
@@ -26,6 +26,8 @@ _ATTRIBUTES = {
     "weibull": {"shape": "shape", "rate": "rate"},
     "lognormal": {"mean": "mean", "stddev": "stddev"},
 }
+# Keys that an exponential event does not take, with the values that say nothing.
+_IDLE = {"prob": ("0", "0.0"), "phases": ("1", "1.0"), "failed": (), "shape": ("1", "1.0"), "children": ()}
 _DAMAGED = "Write the file again from its source."
 _Node = Mapping[str, Any]
 
@@ -46,6 +48,10 @@ def read(data: bytes, reading: Reading) -> ir.Model:
         with reading.definition(name):
             is_event = node["type"] in ("be", "be_exp")
             kind = _attributes(node, name, source) if is_event else [_gate_type(node, name, source)]
+            if is_event and (unused := _unused_data(node)):
+                message = f"the keys {name_some(unused)} of the event '{name}' are not used, as in Storm"
+                hint = "State the `distribution` that takes them, or correct the `type`."
+                reading.findings.append(warning("other-reading", message, source, hint, name))
             inputs = [] if is_event else [_named(each, names, source) for each in _listed(node, "children", source)]
             reader.statement([Word(name, True, source), *(Word(each, False, source) for each in kind), *inputs])
     return reader.model()
@@ -136,6 +142,12 @@ def _gate_type(node: _Node, name: str, source: Source) -> str:
     if kind not in _GATES and not not_held(kind):
         raise Malformed("schema", f"'{kind}' is not a type of node", source, did_you_mean(kind, (*_GATES, "be")))
     return kind
+
+
+def _unused_data(node: _Node) -> list[str]:
+    """An editor keeps the keys of all distributions, so they are only in doubt where none is stated."""
+    keys = ["children"] if "distribution" in node else list(_IDLE)
+    return [key for key in keys if str(node.get(key) or "") not in ("", *_IDLE[key])]
 
 
 def _attributes(node: _Node, name: str, source: Source) -> list[str]:

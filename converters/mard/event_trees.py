@@ -21,7 +21,6 @@ from openpsa.model.process_flags import HOUSE_EVENTS_ONLY, KEEPING_FLAGS, flag_a
 from openpsa.model.walk import descendants
 
 E = TypeVar("E", bound=ir.Element)
-_UNITS = {"": "years-1", "Y": "years-1", "H": "hours-1"}
 
 
 class EventTreeReader:
@@ -135,7 +134,7 @@ class EventTreeReader:
             key = tree.initiator.upper()
             row, frequency = self._rows.get(key), None
             if row and key not in parameters:
-                unit, value = _UNITS.get(row.cells["Freq"].upper()), self._events.frequency(tree.initiator, row)
+                unit, value = row.unit(), self._events.frequency(tree.initiator, row)
                 parameters[key] = ir.Parameter(frequency_parameter(name), value, unit, source=row.source)
             if row:
                 frequency = ir.ParameterRef(parameters[key].name, source=row.source)

@@ -2,12 +2,14 @@
 
 import math
 from dataclasses import dataclass
+from typing import Literal
 
 from openpsa import model as ir
 from openpsa.converters.context import Malformed, Reading
 from openpsa.converters.flat import text
 from openpsa.findings import Source, name_some, warning
 from openpsa.model.initiators import initiator
+from openpsa.model.quantities import HOUR, Quantity
 from openpsa.model.symbols import Symbols
 from openpsa.stochastic.values import NoValue, Situation, Values
 
@@ -15,7 +17,19 @@ _HEADER = "Name,FdT,UdC,UdT,UdValue,Prob,Lambda,Tau,Mission,Init,PF,UdValue2,Cal
 COLUMNS = (*_HEADER.split(","), "Project")
 # SAPHIRE prints four digits of each input and of the result.
 ROUNDING = 2e-3
+_OF_VALUE = ("fdt", "prob", "lambda", "tau", "mission")
 _BY_RATE = ("2", "3", "4", "5", "6", "7")
+_UNITS: dict[str, Literal["years-1", "hours-1"]] = {"": "years-1", "Y": "years-1", "H": "hours-1"}
+
+
+def check_header(comment: str, source: Source) -> None:
+    """Cells count by their place, so a comment that heads them otherwise shows that they would be misread."""
+    headings = [each.strip().lower() for each in comment.split(",")]
+    places = {column.lower(): place for place, column in enumerate(COLUMNS)}
+    moved = [each for place, each in enumerate(headings) if each in _OF_VALUE and places[each] != place]
+    if moved and headings[0] == "name":
+        hint = f"Keep SAPHIRE's columns, even if they are empty: {', '.join(COLUMNS[:9])}."
+        raise Malformed("syntax", f"the columns {name_some(moved)} are not in their usual places", source, hint)
 
 
 @dataclass(frozen=True, slots=True)
@@ -42,6 +56,13 @@ class EventRow:
     def number(self, column: str) -> float | None:
         cell = self.cells[column]
         return text.parse_number(cell, self.source) if cell.strip("-E") else None
+
+    def unit(self) -> Literal["years-1", "hours-1"]:
+        """That of an initiator's frequency."""
+        if (unit := _UNITS.get(self.cells["Freq"].upper())) is None:
+            message = f"the frequency of '{self.cells['Name']}' has the unit '{self.cells['Freq']}', which is not known"
+            raise Malformed("unit-clash", message, self.source, "Give it per year, with Y, or per hour, with H.")
+        return unit
 
     def stated_value(self) -> float:
         """What SAPHIRE calculated, or else what was entered."""
@@ -72,7 +93,8 @@ class EventReader:
         if row.kind == "I":
             raise Malformed("unsupported", f"'{name}' is set to be ignored", source, "Remove it from its gates.")
         if row.kind == "N" or (row.kind in ("1", "V") and row.cells["Init"].upper() == "I"):
-            return initiator(name, row.needed("Prob"), source)
+            value = row.needed("Prob")
+            return initiator(name, Quantity(repr(value), HOUR.per()) if row.unit() == "hours-1" else value, source)
         if row.kind == "V" and row.needed("Prob") > 1:
             return ir.BasicEvent(name, attributes=(ir.Attribute("value", row.cells["Prob"]),), source=source)
         if row.kind not in ("1", "V", *_BY_RATE):

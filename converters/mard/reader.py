@@ -11,7 +11,7 @@ from openpsa.converters.mard import tables
 from openpsa.converters.mard.change_sets import with_change_sets
 from openpsa.converters.mard.derived_events import derivations, with_derived_values
 from openpsa.converters.mard.event_trees import EventTreeReader
-from openpsa.converters.mard.events import EventReader, EventRow
+from openpsa.converters.mard.events import EventReader, EventRow, check_header
 from openpsa.converters.mard.files import LOGIC, MardFile, parts_of
 from openpsa.converters.mard.labels import Labels
 from openpsa.converters.mard.logic import MardLogic
@@ -74,6 +74,8 @@ def read(data: bytes, reading: Reading) -> ir.Model:
 def _without_comments(part: MardFile, notes: Notes, reading: Reading) -> MardFile:
     for source, line in part.lines:
         if line.startswith("*"):
+            if part.kind == ".BEI":
+                check_header(line[1:], source)
             with reading.inside(source.file):
                 notes.take(line[1:], source.line or 1)
     return MardFile(part.kind, [(source, line) for source, line in part.lines if not line.startswith("*")])

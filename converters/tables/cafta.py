@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 
 from openpsa.converters.syntax.numbers import try_number
+from openpsa.converters.tables.asides import bears_on_results, holds_numbers
 from openpsa.converters.tables.columns import ATTRIBUTE, column_of, fold, input_number
 from openpsa.converters.tables.grid import CellLine, DataTable, Row
 from openpsa.findings import error, name_some, note, warning
@@ -43,7 +44,12 @@ def settle_values(table: DataTable, read: list[tuple[CellLine, Row]], unread: di
                 del row.cells["probability"]
     filled = {position for record, _ in read for position in record.cells}
     if left := [heading for position, heading in unread.items() if position in filled and position != calculation]:
-        make = warning if _SPREADS & set(map(fold, left)) else note
+        is_own = len(set(map(fold, unread.values())) & _OWN_HEADINGS) > 1
+        columns = {heading: [cell for line, _ in read if (cell := line.text(at))] for at, heading in unread.items()}
+        matters = not is_own and any(
+            holds_numbers(columns[each]) or bears_on_results(each, columns[each]) for each in left
+        )
+        make = warning if matters or _SPREADS & set(map(fold, left)) else note
         message = f"only point values, flags and descriptions are read from this CAFTA table, not {name_some(left, 12)}"
         hint = "To keep a column, name it: --columns attribute:type=TYPE."
         table.findings.append(make("ignored-column", message, read[0][0].source._replace(line=None), hint))

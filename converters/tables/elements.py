@@ -11,10 +11,11 @@ from openpsa.converters.syntax.expressions import parse_expression
 from openpsa.converters.syntax.formulas import parse_formula
 from openpsa.converters.syntax.numbers import parse_boolean, parse_integer, parse_quantity
 from openpsa.converters.syntax.requirements import parse_limit
+from openpsa.converters.syntax.tokens import quote
 from openpsa.converters.tables.columns import ATTRIBUTE, LIMITS, NUMERIC, fold
 from openpsa.converters.tables.components import beta_groups, set_aside_unusable
 from openpsa.converters.tables.grid import Row
-from openpsa.converters.tables.inputs import Names
+from openpsa.converters.tables.inputs import Names, split_names
 from openpsa.converters.tables.kinds import AT_LEAST, VOTE, checked_kind, is_connective, kind_of
 from openpsa.converters.tables.results import keep_results_apart
 from openpsa.converters.tables.values import BLANKS
@@ -55,6 +56,15 @@ def _check_place(row: Row) -> None:
         row.refuse(f"'{row.name}' has inputs, but no connective", "Give it a type such as 'and' or 'or'.")
 
 
+def _take_only_input(row: Row, names: Names) -> None:
+    """A top or intermediate event may have a row of its own, above that of its gate."""
+    if kind_of(row) != "gate" or "formula" in row.cells:
+        return
+    if len(inputs := split_names(row.cells.get("inputs", ""))) == 1 and inputs[0] in names:
+        row.cells["formula"] = quote(inputs[0])
+        del row.cells["inputs"]
+
+
 def _common(row: Row) -> dict[str, Any]:
     attributes = [ir.Attribute(key.removeprefix(ATTRIBUTE), value) for key, value in row.cells.items() if ":" in key]
     return {
@@ -76,6 +86,8 @@ class _Reader:
         self._head: ir.Model | None = None
 
     def model(self, rows: list[Row]) -> ir.Model:
+        for row in rows:
+            _take_only_input(row, self._names)
         for row in keep_results_apart(rows, self._reading):
             with self._reading.definition(row.name):
                 _check_place(row)
@@ -140,6 +152,10 @@ class _Reader:
         if ("low" in row.cells) != ("high" in row.cells):
             row.refuse("an interval needs both 'low' and 'high'", "Fill in the other.")
         if kind == "house":
+            if not given:
+                message = f"the house event '{row.name}' has no value, and is taken as false"
+                hint = "Write true or false in the column 'probability'."
+                self._reading.findings.append(warning("ambiguous-cell", message, row.source, hint, row.name))
             text = re.sub(r"^([01])\.0*$", r"\1", row.cells[given[0]]) if given else "false"
             return ir.HouseEvent(value=parse_boolean(text, row.source), **common)
         expression = self._expression(row, given[0]) if given else None

@@ -47,6 +47,9 @@ class CellLine:
     def texts(self) -> list[str]:
         return [cell.strip() for cell in self.cells.values()]
 
+    def joined(self) -> str:
+        return " ".join(self.texts())
+
     def only(self, positions: Collection[int]) -> "CellLine":
         cells = {position: cell for position, cell in self.cells.items() if position in positions}
         return replace(self, cells=cells, faults={at: fault for at, fault in self.faults.items() if at in cells})

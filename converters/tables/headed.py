@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from openpsa.converters.context import Malformed
 from openpsa.converters.syntax.tokens import quote
 from openpsa.converters.tables import cafta
+from openpsa.converters.tables.asides import bears_on_results, filled, holds_numbers
 from openpsa.converters.tables.columns import ATTRIBUTE, CONTINUED, NUMERIC, OF_COMPONENTS, fold, is_text
 from openpsa.converters.tables.components import doubt_percentages, set_aside
 from openpsa.converters.tables.grid import CellLine, DataTable, HeadedLines, Row
@@ -15,16 +16,13 @@ from openpsa.converters.tables.kinds import is_gate, kind_named, kind_of
 from openpsa.converters.tables.meanings import LINKS, ColumnMeaning
 from openpsa.converters.tables.outlines import outline_of
 from openpsa.converters.tables.results import holds_results
-from openpsa.converters.tables.values import BLANKS, is_number, normalize_numbers
+from openpsa.converters.tables.values import BLANKS, normalize_numbers
 from openpsa.findings import Finding, error, note, warning
-from openpsa.model.quantities import try_quantity
 
-_HINTS_AT_DATA = re.compile(
-    r"prob|rate|lambda|λ|mt[tb][fr]|\bfit\b|unavail|frequen|input|branch|parent|interval|exposure|repair|beta|β",
-    re.IGNORECASE,
-)
 # A row that only points to an element which has its type elsewhere.
 _REFERENCES = ("transfer", "transfer-in", "repeat", "repeated")
+# What programs export for an empty list.
+_NO_INPUTS = ("[]", "none", "null", "nan")
 _DECIMALS = re.compile(r"[0-9]+([eE][+-]?[0-9]+)?\s*%?")
 
 
@@ -61,17 +59,27 @@ def _unused_columns(header: Header, block: HeadedLines, table: DataTable) -> Ite
     for position, heading in header.unknown.items():
         if table.outline and table.outline.column == ATTRIBUTE + heading:
             continue
-        cells = [cell for cell in block.column(position) if cell.lower() not in BLANKS]
-        numbers = sum(is_number(cell) or try_quantity(cell) is not None for cell in cells)
-        is_count = len(cells) > 2 and cells == [str(number) for number in range(1, len(cells) + 1)]
-        has_numbers = 2 * numbers >= len(cells) > 0 and not is_count
+        cells = filled(block.column(position))
+        has_numbers = holds_numbers(cells)
         if holds_results(heading) and has_numbers and _is_compared(heading, table.rows):
             continue
         message = f"the column '{heading}' {'holds numbers, but ' * has_numbers}is kept as an attribute, "
         message += "and takes no part in the analysis"
         hint = f"If that is intended, call it '{ATTRIBUTE}{heading}'. To use it, name it with --columns."
-        make = warning if has_numbers or _HINTS_AT_DATA.search(heading) else note
+        matters = has_numbers or bears_on_results(heading, cells) or _names_further_inputs(heading, table.rows)
+        make = warning if matters else note
         yield make("unknown-column", message, block.header.source, hint)
+
+
+def _names_further_inputs(heading: str, rows: list[Row]) -> bool:
+    """Whether the rows of gates name events in this column that are not among their inputs."""
+    events = {row.name for row in rows if kind_of(row) == "basic"}
+    return any(
+        name in events and name not in re.split(r'\s*[;|,"]\s*', row.cells["inputs"])
+        for row in rows
+        if "inputs" in row.cells and ATTRIBUTE + heading in row.cells
+        for name in re.split(r"\s*[;|,]\s*", row.cells[ATTRIBUTE + heading])
+    )
 
 
 def _is_compared(heading: str, rows: list[Row]) -> bool:
@@ -102,6 +110,7 @@ class _RowReader:
         self._unread = header.unread or {}
         self._units = {meaning.column: meaning.unit for meaning in header.meanings.values() if meaning.unit}
         self._input_positions = header.positions("inputs")
+        self._has_lists = header.has_lists
         self._delimiter = delimiter
         self._table = table
 
@@ -115,10 +124,12 @@ class _RowReader:
                 row.cells["type"] = _more_exact(row, text)
             else:
                 row.cells[meaning.column] = text
-        if len(inputs) > 1 or len(self._input_positions) > 1:
+        if self._has_lists:
+            inputs = [(0, ";".join(self._list_of(text) for _, text in inputs if text.lower() not in BLANKS))]
+        elif len(inputs) > 1 or len(self._input_positions) > 1:
             in_order = (text for _, text in sorted(inputs, key=lambda each: each[0]))
             inputs = [(0, ";".join(quote(text) for text in in_order if text.lower() not in BLANKS))]
-        if inputs and inputs[0][1]:
+        if inputs and inputs[0][1] and not (kind_of(row) == "basic" and inputs[0][1].lower() in _NO_INPUTS):
             row.cells["inputs"] = inputs[0][1]
             self._check_cut_list(record, row)
         if row.cells.get("type", "").lower() in BLANKS:
@@ -129,6 +140,11 @@ class _RowReader:
         for column, reason in normalize_numbers(row, self._units, self._delimiter).items():
             self._table.findings.append(set_aside(row, column, reason))
         return row
+
+    def _list_of(self, text: str) -> str:
+        if text in self._names:
+            return quote(text)
+        return text if len(split_names(text)) > 1 else re.sub(r"[,\r\n]", ";", text)
 
     def _cells(self, record: CellLine, row: Row) -> list[tuple[ColumnMeaning, str]]:
         found: list[tuple[ColumnMeaning, list[str]]] = []

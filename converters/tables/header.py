@@ -1,5 +1,6 @@
 """Gives each column under a header its meaning."""
 
+import re
 from collections import Counter
 from dataclasses import dataclass, field
 
@@ -24,13 +25,18 @@ from openpsa.findings import Finding, Source, nearest, note
 from openpsa.model.failure_models import KEYS
 
 _DATA = ("probability", "rate", "low", "expression")
+_LISTS = (
+    re.compile("(input|child|sub)-?gates|gate-inputs"),
+    re.compile("((input|child)-)?(basic-)?events|(basic-)?event-inputs"),
+)
 
 
 @dataclass(slots=True)
 class Header:
     """`unread` has the headings of the columns that are passed over, which only CAFTA's table has.
 
-    `unknown` has those of the columns that became attributes unasked.
+    `unknown` has those of the columns that became attributes unasked. `has_lists` says that each of several
+    columns of inputs holds a list.
     """
 
     meanings: dict[int, ColumnMeaning]
@@ -39,6 +45,7 @@ class Header:
     headings: dict[str, str] = field(default_factory=dict)
     unknown: dict[int, str] = field(default_factory=dict)
     has_loose_names: bool = False
+    has_lists: bool = False
 
     def positions(self, column: str) -> list[int]:
         return [position for position, meaning in self.meanings.items() if meaning.column == column]
@@ -54,6 +61,7 @@ def read_header(block: HeadedLines, named: dict[str, str]) -> Header:
         foreign = is_cafta and fold(headings[position]) not in cafta.COLUMNS and not attribute_of(headings[position])
         if not meaning.named and (foreign or meaning.column in chosen):
             del header.meanings[position]
+    _find_lists(header, headings)
     _find_types(header, headings, block)
     _drop_loose(header, block)
     _drop_doubtful(header)
@@ -67,6 +75,16 @@ def read_header(block: HeadedLines, named: dict[str, str]) -> Header:
     _check(header, headings, record.source)
     header.headings = {meaning.column: headings[position] for position, meaning in header.meanings.items()}
     return header
+
+
+def _find_lists(header: Header, headings: dict[int, str]) -> None:
+    """A gate's inputs may stand in two lists, one of gates and one of events."""
+    gates, events = ([at for at, text in headings.items() if each.fullmatch(fold(text))] for each in _LISTS)
+    others = set(header.positions("inputs")) - {*gates, *events}
+    is_named = any(header.meanings[at].named for at in (*gates, *events) if at in header.meanings)
+    if len(gates) == len(events) == 1 and not others and not is_named:
+        header.meanings |= dict.fromkeys((*gates, *events), ColumnMeaning("inputs"))
+        header.has_lists = True
 
 
 def _drop_doubtful(header: Header) -> None:

@@ -99,7 +99,8 @@ def _adopt(rows: list[Row], children: dict[str, list[Row]], names: Names, readin
 
 def _set_inputs(parent: Row, children: list[str], names: Names) -> None:
     kind = kind_of(parent)
-    if is_kind(kind) and not is_connective(kind):
+    is_above_its_gate = kind == "gate" and len(children) == 1 and "formula" not in parent.cells
+    if is_kind(kind) and not is_connective(kind) and not is_above_its_gate:
         message = f"'{parent.name}' is the parent of {name_some(children)}, but has no connective"
         parent.refuse(message, "Give it a type such as 'and' or 'or'.")
     if "inputs" not in parent.cells:

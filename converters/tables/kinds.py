@@ -15,7 +15,7 @@ VOTE = re.compile(r"(?:([0-9]{1,9})\.\.)?([0-9]{1,9})-?(?:/|oo|of|out-of)-?([0-9
 AT_LEAST = re.compile(r"(?:at-?least|vote?|>=|≥)-?\(?([0-9]{1,9})\)?")
 _NAMED_VOTE = re.compile(r"(?:vote|voting|vot|koon|moon|k/n)-?\(?([0-9]+-?(?:/|oo|of|out-of)-?[0-9]+)\)?")
 _SYNONYMS = {
-    "basic": "be event primary undeveloped leaf ue",
+    "basic": "be event primary undeveloped conditional conditioning leaf ue",
     "priority-and": "pand",
     "priority-or": "por",
     "cold-spare": "csp",
@@ -95,6 +95,8 @@ def checked_kind(row: Row) -> str:
     for column, cell in row.cells.items():
         if column not in allowed and not column.startswith(ATTRIBUTE) and cell.lower() not in BLANKS:
             hint = "Clear the cell, or correct the type." if "type" in row.cells else "Give the row a type."
+            if column == "mission-time":
+                hint = "Move it to a row of the type 'model', or to the row of each event with a rate."
             row.refuse(f"a row of type '{kind}' takes no '{column}'", hint)
     if not row.name and kind != "model":
         row.refuse("this row has no name", "Give it one. A unit goes in the heading, as in 'rate (1/h)'.")

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from openpsa.converters.context import Malformed, Reading
 from openpsa.converters.tables import edges, headed, headerless, levels
+from openpsa.converters.tables.asides import WHERE_UNITS_COUNT, bears_on_numbers
 from openpsa.converters.tables.blocks import names_linked, side_by_side, stacked, take_footnotes, take_title
 from openpsa.converters.tables.columns import NUMERIC
 from openpsa.converters.tables.grid import CellLine, DataTable, HeadedLines, Sheet
@@ -19,9 +20,6 @@ from openpsa.converters.tables.values import is_number
 from openpsa.findings import Finding, name_some, note, warning
 
 _REMARK = re.compile(r"#\s|//\s|```")
-_BEARS_ON_NUMBERS = re.compile(
-    r"(?i:(mission|exposure|flight).?(time|duration)|test.?interval|per (year|million)|/\s?y(ea)?r|percent)|\bFIT\b|%"
-)
 
 
 def _is_by_position(named: dict[str, str]) -> bool:
@@ -103,9 +101,9 @@ def _parts_of(sheet: Sheet, reading: Reading) -> _Parts:
 
 
 def _ignored(record: CellLine, why: str) -> Finding:
-    if _BEARS_ON_NUMBERS.search(" ".join(record.texts())):
-        hint = "A unit counts only in a heading, and a mission time only in its column or as --mission-time."
-        return warning("ignored-row", f"this row {why}, though it seems to affect the numbers", record.source, hint)
+    if bears_on_numbers(record.joined()):
+        message = f"this row {why}, though it seems to affect the numbers"
+        return warning("ignored-row", message, record.source, WHERE_UNITS_COUNT)
     return note("ignored-row", f"this row {why}", record.source, "Elements go below the header.")
 
 

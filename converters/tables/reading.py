@@ -4,13 +4,16 @@ import re
 from collections.abc import Iterator
 from functools import partial
 from itertools import chain
+from textwrap import shorten
 from typing import NamedTuple
 
 from openpsa import model as ir
 from openpsa.converters.context import Malformed, Reading
 from openpsa.converters.sizes import check_containers
+from openpsa.converters.tables.asides import WHERE_UNITS_COUNT, bears_on_numbers
 from openpsa.converters.tables.edges import direct_edges
 from openpsa.converters.tables.elements import model_of
+from openpsa.converters.tables.equations import take_equation
 from openpsa.converters.tables.grid import DataTable, Row, Sheet
 from openpsa.converters.tables.header_search import ROWS_SEARCHED
 from openpsa.converters.tables.headerless import NAME_THE_COLUMNS, is_typed
@@ -20,6 +23,7 @@ from openpsa.converters.tables.kinds import is_gate
 from openpsa.converters.tables.layout import tables_of
 from openpsa.converters.tables.outlines import apply_outline
 from openpsa.converters.tables.separators import open_rows, settle_separator
+from openpsa.converters.tables.values import is_number
 from openpsa.findings import Finding, name_some, note, warning
 
 _LAYOUTS = (
@@ -48,6 +52,7 @@ def read_sheets(sheets: list[Sheet], reading: Reading) -> ir.Model:
             message = f"{table.outline.shown_by} are kept as attributes, since another table gives the inputs"
             table.findings.append(note("unknown-column", message, table.rows[0].source, "Check that the two agree."))
     reading.findings += _marked(sheets, tables)
+    reading.findings += _units_in_sheet_names(found)
     reading.row_names.update(row.name for row in _rows(tables) if row.cells.keys() - {"name", "parent"})
     file = _File(reading.file, tables)
     if _is_half(tables):
@@ -96,6 +101,8 @@ def _model_of_files(files: list[_File], reading: Reading) -> ir.Model:
             direct_edges(table, rows)
     names = Names([*(row.name for row in _rows(tables)), *sorted(reading.skipped_names)], elsewhere)
     for table in tables:
+        for row in table.rows:
+            take_equation(row, names)
         settle_separator(table, names)
         reading.findings += table.findings
     with reading.inside(files[0].name):
@@ -125,6 +132,13 @@ def _marked(sheets: list[Sheet], tables: list[DataTable]) -> Iterator[Finding]:
             yield warning(
                 code, f"the rows of {name_some(rest)} are {how}, but are read", marked[_MOST_MARKED], hint, *rest
             )
+
+
+def _units_in_sheet_names(found: list[tuple[Sheet, list[DataTable]]]) -> Iterator[Finding]:
+    for sheet, tables in found:
+        if bears_on_numbers(sheet.name) and any(is_number(row.cells.get("rate", "")) for row in _rows(tables)):
+            message = f"the rates are read as per hour, whatever the sheet's name '{sheet.name}' says"
+            yield warning("ambiguous-cell", message, sheet.source, WHERE_UNITS_COUNT)
 
 
 def _no_table(sheets: list[Sheet], reading: Reading) -> Malformed:
@@ -160,7 +174,9 @@ def _tables_of_model(found: list[tuple[Sheet, list[DataTable]]], reading: Readin
             for record in sheet.records
         )
         message = "this sheet is not read, as it has no table of elements"
-        reading.findings.append(
-            (warning if suspect else note)("ignored-sheet", message, sheet.source, NAME_THE_COLUMNS)
-        )
+        finding = (warning if suspect else note)("ignored-sheet", message, sheet.source, NAME_THE_COLUMNS)
+        if not suspect and (line := next((each for each in sheet.records if bears_on_numbers(each.joined())), None)):
+            message += f", though '{shorten(line.joined(), 80, placeholder=' ...')}' seems to affect the numbers"
+            finding = warning("ignored-sheet", message, line.source, WHERE_UNITS_COUNT)
+        reading.findings.append(finding)
     return used

@@ -46,6 +46,19 @@ _BY_RATE = _Remark(
     "the rates and times of {} are used; the probabilities that the sheet works out are not",
     "To use the probabilities, head the column of rates 'attribute:rate'.",
 )
+_UNTIMED = _Remark(
+    warning,
+    "ambiguous-cell",
+    "other events have a mission time in their rows, but not {}, for which that of the analysis counts",
+    "Fill in the cell in every row, or pass --mission-time.",
+)
+_NO_EXPOSURE = _Remark(
+    warning,
+    "suspicious-value",
+    "the time at risk of {} is 0, so that the rate gives a probability of 0",
+    "If the 0 stands for no value, clear the cell.",
+)
+_TIMES = {"exposure", "test-interval", "mttr"}
 
 
 def holds_results(heading: str) -> bool:
@@ -57,13 +70,19 @@ def keep_results_apart(rows: list[Row], reading: Reading) -> list[Row]:
     """Returns the rows that are not refused."""
     kept = []
     remarks: defaultdict[_Remark, list[Row]] = defaultdict(list)
+    is_timed = any({"rate", "mission-time"} <= row.cells.keys() for row in rows)
+    is_timed &= not any(kind_of(row) == "model" and "mission-time" in row.cells for row in rows)
     for row in rows:
         with reading.definition(row.name):
             if is_gate(row) or "formula" in row.cells:
                 if not _of_gate(row, reading):
                     remarks[_UNCOMPARED].append(row)
-            elif kind_of(row) == "basic" and "rate" in row.cells:
-                if "mission-time" in row.cells and not row.cells.keys() & {"exposure", "test-interval", "mttr"}:
+            elif kind_of(row) == "basic" and _has_rate(row):
+                if _is_zero(row, "exposure") or _is_zero(row, "mission-time"):
+                    remarks[_NO_EXPOSURE].append(row)
+                if not row.cells.keys() & {"mission-time", "probability", *_TIMES} and is_timed:
+                    remarks[_UNTIMED].append(row)
+                if "mission-time" in row.cells and not row.cells.keys() & _TIMES:
                     row.cells["exposure"] = row.cells.pop("mission-time")
                     row.headings = {**row.headings, "exposure": row.headings.get("mission-time", "mission-time")}
                 if "probability" in row.cells or row.fault:
@@ -75,6 +94,19 @@ def keep_results_apart(rows: list[Row], reading: Reading) -> list[Row]:
         names = [row.name for row in found]
         reading.findings.append(make(code, message.format(name_some(names)), found[0].source, hint, *names))
     return kept
+
+
+def _is_zero(row: Row, column: str) -> bool:
+    return column in row.cells and try_with_unit(row.cells[column], row.source) == 0
+
+
+def _has_rate(row: Row) -> bool:
+    """Exports fill the column that does not apply with 0, which is taken out. A 0 that a formula gave is a result."""
+    if {"rate", "probability"} <= row.cells.keys() and not row.is_computed and not row.cells.keys() & _TIMES:
+        zeros = [column for column in ("rate", "probability") if _is_zero(row, column)]
+        if zeros:
+            del row.cells[zeros[0]]
+    return "rate" in row.cells
 
 
 def _as_attribute(row: Row, column: str) -> None:

@@ -1,6 +1,7 @@
 """Numbers in cells, with decimal commas and in the units that headings give them."""
 
 import re
+import unicodedata
 
 from openpsa.converters.context import Malformed
 from openpsa.converters.syntax.numbers import UNSIGNED, try_number
@@ -10,7 +11,7 @@ from openpsa.model.quantities import FIT, FPMH, PLAIN, RATE, SPELLINGS, Quantity
 
 # What people put in a cell to show that it is empty on purpose.
 BLANKS = ("-", "--", "\N{EN DASH}", "\N{EM DASH}", "n/a")
-NO_PARENT = (*BLANKS, "none", "null", "root", "0")
+NO_PARENT = (*BLANKS, "none", "null", "nan", "root", "0", "-1")
 UNIT_OF = "unit of "
 NO_UNIT = Unit("", PLAIN)
 HOW_OFTEN = {"daily": "1 day", "weekly": "1 week", "monthly": "1 month", "quarterly": "3 months"}
@@ -23,12 +24,17 @@ _DECIMAL_COMMA = re.compile(r"[+-]?[0-9]*,[0-9]+([eE][+-]?[0-9]+)?\s*(%|/?\s*[A-
 THOUSANDS = re.compile(r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}")
 # As arithmetic, an old style of exponent (3.5-3, 2*10-3) or a range (0.2-0.1) would give a plausible wrong number.
 _FALSE_DIFFERENCE = re.compile(rf"{UNSIGNED}(?:\s*\*\s*10)?-{UNSIGNED}")
+_POWER_OF_TEN = re.compile(
+    r"(?:([0-9](?:[.,][0-9]+)?)\s*[xX*·\u00d7]\s*)?10(?:\s*\^\s*([-\u2212][0-9]{1,3})|(⁻[⁰¹²³⁴-⁹]{1,3}))"
+)
 _FULL_WIDTH = {code + 0xFEE0: code for code in b"0123456789.,+-eE%()[]/"}
 _UNIT_IN_HEADING = re.compile(r"[(\[]|(?<!\S)(?:in\s|(?=per\s|1/))|(?=[/%])", re.IGNORECASE)
 _WORD_OF_UNIT = re.compile(r"\b(fits?|fpmh|annual|year\w*|yr|month\w*|week\w*|da(?:y|ily)|[mb]illion|1e[0-9-]+)\b")
 _NAMED_TWICE = re.compile(r"([^(\[]+)\(([^()]+)\)(.*)", re.DOTALL)
 _SMALL_RATE = re.compile(r"[x\u00d7*]?-?(?:1?e|10\^?)[-\u2212]0?([69])-?(?:/|per|1/)-?(?:h|hr|hour|fh)")
-_PLAIN_PROBABILITY = ("", "fraction", "mean", "0-1", "0..1", "p", "q", "per-demand", "/demand")
+_PER_D = re.compile("(/|per)-?d$")
+_PER_DEMAND = ("per-demand", "/demand", "1/demand")
+_PLAIN_PROBABILITY = ("", "fraction", "mean", "0-1", "0..1", "p", "q", *_PER_DEMAND)
 
 
 def split_unit(heading: str) -> tuple[str, str]:
@@ -79,6 +85,8 @@ def normalize_numbers(row: Row, units: dict[str, str], delimiter: str) -> dict[s
     _take_value_as_rate(row)
     if "rate" in row.cells and "unit" in row.cells:
         units = units | {"rate": _own_rate_unit(row, units.get("rate", ""))}
+    if "rate" in row.cells:
+        units = _settle_demands(row, units)
     for column in NUMERIC:
         if column in row.cells:
             try:
@@ -96,15 +104,27 @@ def is_number(text: str) -> bool:
 
 
 def _take_value_as_rate(row: Row) -> None:
-    """Under the heading `Value`, the unit says whether an event has a probability or a rate."""
+    """Under the heading `Value` or `Probability`, the unit says whether an event has a probability or a rate."""
     if not {"unit", "probability"} <= row.cells.keys() or "rate" in row.cells:
         return
     if fold(row.cells.get("type", "")) == "parameter":
         return
     if unit_of("probability", row.cells["unit"]) is NO_UNIT:
         del row.cells["unit"]
-    elif unit_of("rate", row.cells["unit"]) and fold(row.headings.get("probability", "")) == "value":
+    elif unit_of("rate", row.cells["unit"]) and fold(row.headings.get("probability", "")) in ("value", "probability"):
         row.cells["rate"] = row.cells.pop("probability")
+
+
+def _settle_demands(row: Row, units: dict[str, str]) -> dict[str, str]:
+    """Tables of data list failures per demand among the rates, and many write that as /d."""
+    unit = fold(units.get("rate", "")) if is_number(row.cells["rate"]) else ""
+    if _PER_D.search(unit):
+        hint = "Write 'per day' for a rate, or 'per demand' for a probability."
+        row.refuse(f"the '/d' of '{row.name}' may mean per day or per demand", hint, "unit-clash")
+    if unit not in _PER_DEMAND or "probability" in row.cells:
+        return units
+    row.cells["probability"] = row.cells.pop("rate")
+    return units | {"probability": ""}
 
 
 def _own_rate_unit(row: Row, of_heading: str) -> str:
@@ -118,6 +138,9 @@ def _own_rate_unit(row: Row, of_heading: str) -> str:
 def _with_point(row: Row, text: str, delimiter: str) -> str:
     if not text.isascii() and (narrow := text.translate(_FULL_WIDTH)).isascii() and narrow[0].isdigit():
         text = narrow
+    if power := _POWER_OF_TEN.fullmatch(text):
+        exponent = unicodedata.normalize("NFKC", power[2] or power[3]).replace("\N{MINUS SIGN}", "-")
+        text = f"{power[1] or 1}e{exponent}"
     if _FALSE_DIFFERENCE.fullmatch(text):
         hint = "Write an exponent as 3.5e-3, a range under 'low' and 'high', or a difference with spaces."
         row.refuse(f"the minus in '{text}' may mean an exponent, a range or a difference", hint, "bad-number")

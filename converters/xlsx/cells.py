@@ -7,10 +7,12 @@ from decimal import Decimal
 from openpyxl.utils.escape import unescape
 
 from openpsa.converters.tables.grid import Fault
+from openpsa.model.quantities import try_quantity
 
 # XML cannot hold these, or would change them. A workbook spells them `_x000D_`, and so escapes that spelling too.
 _NEEDS_ESCAPE = re.compile("[\0-\x08\x0b-\x1f\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4})")
 _PADDED = re.compile(r"(0{1,30})(?:\.(0{1,30}))?")
+_LITERAL = re.compile(r'"([^"]*)"|\\(.)')
 _SPACING = re.compile(r"[_*].")
 
 
@@ -38,6 +40,10 @@ def _number(value: float, number_format: str) -> str:
         # In quotes or after a backslash the sign is mere text, and does not scale the number.
         scale = 2 if "%" in re.sub(r'"[^"]*"|\\.', "", shown) else 0
         return f"{Decimal(repr(value)).scaleb(scale):f}%"
+    literal = "".join(quoted or letter for quoted, letter in _LITERAL.findall(shown)).strip()
+    if literal and try_quantity(text := f"{value!r} {literal}") is not None:
+        # A format such as 0" months" shows a unit that the value lacks.
+        return text
     if padded := _PADDED.fullmatch(number_format):
         # Names such as 010 and 1.10 are numbers with such a format.
         text = f"{value:0{len(number_format)}.{len(padded[2] or '')}f}"

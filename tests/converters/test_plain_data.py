@@ -1,6 +1,8 @@
+from decimal import Decimal
+
 import pytest
 
-from openpsa import ModelError, validate
+from openpsa import ModelError, analyze, validate
 from openpsa.converters import from_dict
 
 
@@ -28,3 +30,10 @@ def test_later_findings_do_too():
 def test_two_keys_of_one_name_are_refused():
     with pytest.raises(ValueError, match="both the name '1'"):
         from_dict({"basic-events": {1: 0.1, "1": 0.2}})
+
+
+def test_a_series_keeps_its_names():
+    pandas = pytest.importorskip("pandas")
+    events = pandas.Series({"a": 0.5, "b": Decimal("0.25")})
+    model = from_dict({"gates": {"t": {"and": pandas.Series(["a", "b"])}}, "basic-events": events})
+    assert analyze(model)["t"].probability == 0.125
