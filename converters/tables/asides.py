@@ -13,7 +13,7 @@ _OFTEN = "|".join(HOW_OFTEN)
 _OF_NUMBERS = re.compile(
     r"\bFITs?\b|%|(?i:(mission|exposure|flight|operating|life|repair).?(time|duration)|(test|inspection).?interval"
     rf"|percent|\bfpmh\b|\bmttr\b|per (y(ea)?r|annum|month|day|[mb]illion|10|1e)|/\s?(y(ea)?r|10\s?\^|1e)"
-    rf"|\b10\s?\^?\s?-[369]\b|(?<![\w.-])[0-9][0-9.,]*\s*{_TIME_UNIT}\b|\(\s*{_TIME_UNIT}\s*\)\W*[0-9]"
+    rf"|\b10\s?\^?\s?-[369]\b|(?<![\w.-])[0-9][0-9.,]{{0,20}}\s*{_TIME_UNIT}\b|\(\s*{_TIME_UNIT}\s*\)\W*[0-9]"
     rf"|\b(rates?|test\w*|inspect\w*)\b.{{0,40}}\b({_OFTEN})\b|\b({_OFTEN})\b.{{0,20}}\b(rates?|test\w*|inspect\w*)\b"
     r"|(\bbeta|β|common.cause)\D{0,20}[0-9])"
 )
@@ -27,6 +27,7 @@ _YES, _NO = {"yes", "y", "true", "x"}, {"no", "n", "false"}
 # What a cell says if its row is out of the tree, has another kind of value, or is a vote or a periodic test.
 _TELLING_CELL = re.compile(
     rf"deleted|removed|obsolete|excluded|inactive|disabled|(failure-)?rate|lambda|λ|frequency|mt[tb]f|latent|dormant"
+    r"|success|negated"
     rf"|[0-9]-?oo-?[0-9]d?|{_OFTEN}|(every|each)-(flight|shift|[0-9.,]*-?{_TIME_UNIT})"
 )
 
@@ -40,11 +41,13 @@ def filled(cells: list[str]) -> list[str]:
     return [cell for cell in cells if cell.lower() not in BLANKS]
 
 
+def counts_up(cells: list[str]) -> bool:
+    return len(cells) > 2 and any(cells == [str(each + start) for each in range(len(cells))] for start in (0, 1))
+
+
 def holds_numbers(cells: list[str]) -> bool:
-    """Row numbers do not count."""
     numbers = sum(is_number(cell) or try_quantity(cell) is not None for cell in filled(cells))
-    is_count = len(cells) > 2 and cells == [str(number) for number in range(1, len(cells) + 1)]
-    return 2 * numbers >= len(filled(cells)) > 0 and not is_count
+    return 2 * numbers >= len(filled(cells)) > 0
 
 
 def bears_on_results(heading: str, cells: list[str]) -> bool:

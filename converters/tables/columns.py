@@ -71,7 +71,8 @@ _LOOSE_SYNONYMS = {
     "type": "gate-logic logic-gate logic-type type-of-gate gate/type type/gate symbol",
     "parent": "parent-event parent-ref feeds feeds-into input-to output-to belongs-to",
     "inputs": "input-id input-ids input-event input-name child-id child-ids child-event child-node child-name",
-    "probability": "pfd pfdavg pof event-probability",
+    "probability": "pfd pfdavg pof event-probability mean-probability probability-of-occurrence occurrence-probability"
+    " unreliability",
     "rate": "failure-rates hazard-rate",
     "exposure": "flight-time flight-duration mission-duration",
 }

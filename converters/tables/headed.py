@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from openpsa.converters.context import Malformed
 from openpsa.converters.syntax.tokens import quote
 from openpsa.converters.tables import cafta
-from openpsa.converters.tables.asides import bears_on_results, filled, holds_numbers
+from openpsa.converters.tables.asides import bears_on_results, counts_up, filled, holds_numbers
 from openpsa.converters.tables.columns import ATTRIBUTE, CONTINUED, NUMERIC, OF_COMPONENTS, fold, is_text
 from openpsa.converters.tables.components import doubt_percentages, set_aside
 from openpsa.converters.tables.grid import CellLine, DataTable, HeadedLines, Row
@@ -22,11 +22,12 @@ from openpsa.findings import Finding, error, note, warning
 # A row that only points to an element which has its type elsewhere.
 _REFERENCES = ("transfer", "transfer-in", "repeat", "repeated")
 # What programs export for an empty list.
-_NO_INPUTS = ("[]", "none", "null", "nan")
+_NO_INPUTS = ("[]", "none", "null", "nan", "na")
 _DECIMALS = re.compile(r"[0-9]+([eE][+-]?[0-9]+)?\s*%?")
 
 
 def read_rows(block: HeadedLines, named: dict[str, str], delimiter: str) -> DataTable:
+    block = _without_index(block)
     header, records = read_header(block, named), block.below
     columns, name = {meaning.column for meaning in header.meanings.values()}, header.positions("name")[0]
     table = DataTable(findings=header.findings, repeats=block.repeats, has_loose_names=header.has_loose_names)
@@ -55,12 +56,19 @@ def read_rows(block: HeadedLines, named: dict[str, str], delimiter: str) -> Data
     return table
 
 
+def _without_index(block: HeadedLines) -> HeadedLines:
+    """pandas and R number the rows in a first column without a heading."""
+    if 0 in block.header.cells or not counts_up([record.text(0) for record in block.below]):
+        return block
+    return block._replace(below=[record.only(record.cells.keys() - {0}) for record in block.below])
+
+
 def _unused_columns(header: Header, block: HeadedLines, table: DataTable) -> Iterator[Finding]:
     for position, heading in header.unknown.items():
         if table.outline and table.outline.column == ATTRIBUTE + heading:
             continue
         cells = filled(block.column(position))
-        has_numbers = holds_numbers(cells)
+        has_numbers = holds_numbers(cells) and not (len(cells) >= len(table.rows) and counts_up(cells))
         if holds_results(heading) and has_numbers and _is_compared(heading, table.rows):
             continue
         message = f"the column '{heading}' {'holds numbers, but ' * has_numbers}is kept as an attribute, "

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 from functools import partial
-from itertools import chain
+from itertools import chain, takewhile
 from textwrap import shorten
 from typing import NamedTuple
 
@@ -11,6 +11,7 @@ from openpsa import model as ir
 from openpsa.converters.context import Malformed, Reading
 from openpsa.converters.sizes import check_containers
 from openpsa.converters.tables.asides import WHERE_UNITS_COUNT, bears_on_numbers
+from openpsa.converters.tables.columns import fold
 from openpsa.converters.tables.edges import direct_edges
 from openpsa.converters.tables.elements import model_of
 from openpsa.converters.tables.equations import take_equation
@@ -19,7 +20,7 @@ from openpsa.converters.tables.header_search import ROWS_SEARCHED
 from openpsa.converters.tables.headerless import NAME_THE_COLUMNS, is_typed
 from openpsa.converters.tables.inputs import Names, split_names
 from openpsa.converters.tables.joining import joined_rows
-from openpsa.converters.tables.kinds import is_gate
+from openpsa.converters.tables.kinds import is_gate, kind_of
 from openpsa.converters.tables.layout import tables_of
 from openpsa.converters.tables.outlines import apply_outline
 from openpsa.converters.tables.separators import open_rows, settle_separator
@@ -31,6 +32,7 @@ _LAYOUTS = (
     "edges; or a column 'parent', indents, outline numbers, grouped rows or a column for each level show them."
 )
 _MOST_MARKED = 20
+_SAYS_RATES = re.compile(r"\b(rates?|lambdas?|λ)\b", re.IGNORECASE)
 
 
 class _File(NamedTuple):
@@ -52,7 +54,7 @@ def read_sheets(sheets: list[Sheet], reading: Reading) -> ir.Model:
             message = f"{table.outline.shown_by} are kept as attributes, since another table gives the inputs"
             table.findings.append(note("unknown-column", message, table.rows[0].source, "Check that the two agree."))
     reading.findings += _marked(sheets, tables)
-    reading.findings += _units_in_sheet_names(found)
+    reading.findings += _belied_by_titles(found)
     reading.row_names.update(row.name for row in _rows(tables) if row.cells.keys() - {"name", "parent"})
     file = _File(reading.file, tables)
     if _is_half(tables):
@@ -134,11 +136,18 @@ def _marked(sheets: list[Sheet], tables: list[DataTable]) -> Iterator[Finding]:
             )
 
 
-def _units_in_sheet_names(found: list[tuple[Sheet, list[DataTable]]]) -> Iterator[Finding]:
+def _belied_by_titles(found: list[tuple[Sheet, list[DataTable]]]) -> Iterator[Finding]:
     for sheet, tables in found:
         if bears_on_numbers(sheet.name) and any(is_number(row.cells.get("rate", "")) for row in _rows(tables)):
             message = f"the rates are read as per hour, whatever the sheet's name '{sheet.name}' says"
             yield warning("ambiguous-cell", message, sheet.source, WHERE_UNITS_COUNT)
+        values = (row for row in _rows(tables) if fold(row.headings.get("probability", "")) == "value")
+        if first := next((row for row in values if "probability" in row.cells and kind_of(row) == "basic"), None):
+            titles = (each.joined() for each in takewhile(lambda each: len(each.cells) == 1, sheet.records))
+            if title := next(filter(_SAYS_RATES.search, (sheet.name, *titles)), None):
+                message = f"the column 'Value' is read as probabilities, though it stands under '{title}'"
+                hint = "Head it 'rate' or 'probability', or pass --columns rate=Value."
+                yield warning("ambiguous-cell", message, first.source, hint)
 
 
 def _no_table(sheets: list[Sheet], reading: Reading) -> Malformed:

@@ -102,7 +102,7 @@ def _is_zero(row: Row, column: str) -> bool:
 
 def _has_rate(row: Row) -> bool:
     """Exports fill the column that does not apply with 0, which is taken out. A 0 that a formula gave is a result."""
-    if {"rate", "probability"} <= row.cells.keys() and not row.is_computed and not row.cells.keys() & _TIMES:
+    if {"rate", "probability"} <= row.cells.keys() and not row.is_computed:
         zeros = [column for column in ("rate", "probability") if _is_zero(row, column)]
         if zeros:
             del row.cells[zeros[0]]
@@ -139,9 +139,24 @@ def _of_gate(row: Row, reading: Reading) -> bool:
     return True
 
 
+def _exceeds_its_rate(row: Row) -> bool:
+    """An event is down for at most its test interval and its repair, unless tests miss some failures."""
+    stated, rate = (try_with_unit(row.cells.get(column, ""), row.source) for column in ("probability", "rate"))
+    times = [try_with_unit(row.cells[column], row.source) for column in sorted(_TIMES) if column in row.cells]
+    if stated is None or rate is None or None in times or row.cells.keys() & {"test-coverage", "first-test"}:
+        return False
+    most = rate * sum(filter(None, times))
+    return stated > most and not agrees(row.cells["probability"], most)
+
+
 def _uses_probability(row: Row, reading: Reading) -> bool:
     """One number cannot stand for an event that is tested or repaired, so there the rate counts."""
     if row.cells.keys() & {"test-interval", "mttr"} or (row.fault and "exposure" in row.cells):
+        if _exceeds_its_rate(row):
+            message = f"the probability {row.cells['probability']} of '{row.name}' is not used, "
+            message += "and is more than its rate and times can give"
+            hint = "If it is a failure on demand, make it an event of its own. If not, check the units."
+            reading.findings.append(warning("conflicting-value", message, row.source, hint, row.name))
         _as_attribute(row, "probability")
         return False
     if row.fault:

@@ -11,7 +11,7 @@ from openpsa.model.quantities import FIT, FPMH, PLAIN, RATE, SPELLINGS, Quantity
 
 # What people put in a cell to show that it is empty on purpose.
 BLANKS = ("-", "--", "\N{EN DASH}", "\N{EM DASH}", "n/a")
-NO_PARENT = (*BLANKS, "none", "null", "nan", "root", "0", "-1")
+NO_PARENT = (*BLANKS, "none", "null", "nan", "na", "root", "0", "-1")
 UNIT_OF = "unit of "
 NO_UNIT = Unit("", PLAIN)
 HOW_OFTEN = {"daily": "1 day", "weekly": "1 week", "monthly": "1 month", "quarterly": "3 months"}
@@ -25,7 +25,7 @@ THOUSANDS = re.compile(r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}")
 # As arithmetic, an old style of exponent (3.5-3, 2*10-3) or a range (0.2-0.1) would give a plausible wrong number.
 _FALSE_DIFFERENCE = re.compile(rf"{UNSIGNED}(?:\s*\*\s*10)?-{UNSIGNED}")
 _POWER_OF_TEN = re.compile(
-    r"(?:([0-9](?:[.,][0-9]+)?)\s*[xX*·\u00d7]\s*)?10(?:\s*\^\s*([-\u2212][0-9]{1,3})|(⁻[⁰¹²³⁴-⁹]{1,3}))"
+    r"(?:([0-9](?:[.,][0-9]+)?)\s*[xX*·\u00d7]\s*)?10(?:\s*\^\s*([-\u2212][0-9]{1,3})|(⁻?[⁰¹²³⁴-⁹]{1,3}))"
 )
 _FULL_WIDTH = {code + 0xFEE0: code for code in b"0123456789.,+-eE%()[]/"}
 _UNIT_IN_HEADING = re.compile(r"[(\[]|(?<!\S)(?:in\s|(?=per\s|1/))|(?=[/%])", re.IGNORECASE)
@@ -34,7 +34,21 @@ _NAMED_TWICE = re.compile(r"([^(\[]+)\(([^()]+)\)(.*)", re.DOTALL)
 _SMALL_RATE = re.compile(r"[x\u00d7*]?-?(?:1?e|10\^?)[-\u2212]0?([69])-?(?:/|per|1/)-?(?:h|hr|hour|fh)")
 _PER_D = re.compile("(/|per)-?d$")
 _PER_DEMAND = ("per-demand", "/demand", "1/demand")
-_PLAIN_PROBABILITY = ("", "fraction", "mean", "0-1", "0..1", "p", "q", *_PER_DEMAND)
+_PLAIN_PROBABILITY: tuple[str, ...] = (
+    "",
+    "fraction",
+    "mean",
+    "0-1",
+    "0..1",
+    "p",
+    "q",
+    "t",
+    "e",
+    "event",
+    "fail",
+    "failure",
+    *_PER_DEMAND,
+)
 
 
 def split_unit(heading: str) -> tuple[str, str]:

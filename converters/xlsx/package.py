@@ -18,6 +18,7 @@ from openpyxl.xml.constants import SHARED_STRINGS, SHEET_MAIN_NS
 from openpyxl.xml.functions import fromstring, iterparse
 
 _TRUE = ("1", "true")
+_RAISED = str.maketrans("0123456789-\N{MINUS SIGN}", "⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁻")
 
 
 class Style(NamedTuple):
@@ -44,9 +45,23 @@ class Worksheet(NamedTuple):
     groups: dict[int, int]
 
 
+def _is_hidden(row: dict[str, str]) -> bool:
+    return row.get("hidden") in _TRUE or row.get("ht") in ("0", "0.0")
+
+
 def _has_strike(text: Element) -> bool:
     """Whether a part of a rich text is struck out."""
     return any(each.get("val", "1") in _TRUE for each in text.iterfind("{*}r/{*}rPr/{*}strike"))
+
+
+def _raise_exponents(text: Element) -> None:
+    """Without its format, a raised digit after a digit would turn 10³ into 103."""
+    before = ""
+    for run in text.iterfind("{*}r"):
+        if (part := run.find("{*}t")) is not None and part.text:
+            if before[-1:].isdigit() and run.find("{*}rPr/{*}vertAlign[@val='superscript']") is not None:
+                part.text = part.text.translate(_RAISED)
+            before += part.text.strip("-\N{MINUS SIGN}")
 
 
 class _Parser(WorkSheetParser):
@@ -54,10 +69,12 @@ class _Parser(WorkSheetParser):
     struck_strings: Container[str] = ()
 
     def parse_cell(self, element: Element) -> Any:
+        if (inline := element.find(INLINE_STRING)) is not None:
+            _raise_exponents(inline)
         cell: Any = super().parse_cell(element)
         if element.get("t") == "s":
             cell["struck"] = element.findtext(VALUE_TAG) in self.struck_strings
-        elif (inline := element.find(INLINE_STRING)) is not None:
+        elif inline is not None:
             cell["struck"] = _has_strike(inline)
         if element.find(FORMULA_TAG) is not None:
             parser: Any = self
@@ -103,6 +120,7 @@ class Package:
                 for index, node in enumerate(nodes):
                     if _has_strike(node):
                         self._struck_strings.add(str(index))
+                    _raise_exponents(node)
                     text: Any = Text.from_tree(node)
                     yield text.content
                     node.clear()
@@ -132,7 +150,7 @@ class Package:
                 if each["value"] is not None or each["data_type"] == "f"
             ]
         ranges = parser.merged_cells.mergeCell if parser.merged_cells else ()
-        hidden = {int(row) for row, settings in parser.row_dimensions.items() if settings.get("hidden") in _TRUE}
+        hidden = {int(row) for row, settings in parser.row_dimensions.items() if _is_hidden(settings)}
         groups = {int(row): int(settings.get("outlineLevel", 0)) for row, settings in parser.row_dimensions.items()}
         merged = [(each.min_col, each.max_col, each.min_row, each.max_row) for each in ranges]
         return Worksheet(cells, merged, hidden, groups)

@@ -3,8 +3,10 @@
 from math import expm1
 
 import pytest
+from openpyxl.cell.rich_text import CellRichText, TextBlock
+from openpyxl.cell.text import InlineFont
 from support import close, errors_of
-from support.workbooks import workbook
+from support.workbooks import patched, workbook
 
 from openpsa import ModelError, analyze
 from openpsa.converters import read
@@ -77,6 +79,9 @@ def test_a_column_of_text(save, heading, first, second, matters):
         (PAIR.format("Rate,Mission time", "1e-5,10", "1e-5,"), "ambiguous-cell"),
         (PAIR.format("Rate,Mission time,10", "1e-5", "1e-5"), "unknown-column"),
         ("ID,Type,Also,Inputs,Q\ntop,OR,b,a\na,,,,0.1\nb,,,,0.1\n", "unknown-column"),
+        (PAIR.format("Q,Rate,MTTR", "8e-5,1e-5,8", "0.01,1e-5,8"), "conflicting-value"),
+        ("Failure rates\n" + PAIR.format("Value", 1e-5, 1e-5), "ambiguous-cell"),
+        (PAIR.format("Rate,Years", "1e-5,1", "1e-5,2") + "c,,top,1e-5,3\n", "unknown-column"),
         (PAIR.format("Rate,Exposure", "1e-5,10", "1e-5,0"), "suspicious-value"),
     ],
 )
@@ -90,6 +95,8 @@ def test_data_that_may_not_be_meant_so(save, table, code):
         ("Probability", "1.5 x 10^-2", "2\N{MULTIPLICATION SIGN}10⁻¹", 0.003),
         ("Probability,Rate", "0.1,0", "0,1e-3", -0.1 * expm1(-0.1)),
         ("Rate,Unit", "0.1,per demand", "24e-3,per day", -0.1 * expm1(-0.1)),
+        ("Q(t),Rate,MTTR", "0.1,0,8", "0.2,0,0", 0.02),
+        ("Probability of occurrence", "0.1", "0.2", 0.02),
         ("Probability,Unit", "0.1,per demand", "1e-3,per hour", -0.1 * expm1(-0.1)),
     ],
 )
@@ -162,3 +169,28 @@ def test_a_unit_in_the_name_of_a_sheet_is_named(save):
     for heading, expected in (("Rate", ["ambiguous-cell"]), ("Rate (per year)", [])):
         book = workbook(**{"Rates per year": [["ID", heading], ["a", 0.1]]})
         assert warnings(save(book, "book.xlsx")) == expected
+
+
+def test_the_row_numbers_of_pandas_and_r(save):
+    rows = ["top,and,NA,NA", "a,basic,top,0.1", "b,basic,top,0.2"]
+    for start in (0, 1):
+        lines = [",id,type,parent,prob", *(f"{number},{row}" for number, row in enumerate(rows, start))]
+        assert probability(save("\n".join(lines), "table.csv")) == close(0.02)
+
+
+def test_raised_digits_are_no_plain_ones(save):
+    def book(**cells):
+        def raise_digits(book):
+            for place, (plain, raised) in cells.items():
+                book["Tree"][place] = CellRichText(plain, TextBlock(InlineFont(vertAlign="superscript"), raised))
+
+        rows = [["ID", "Type", "Parent", "Rate", "Exposure"], ["top", "OR"], ["a", "", "top"]]
+        return save(workbook(raise_digits, Tree=rows), "book.xlsx")
+
+    assert probability(book(D3=("2x10", "-6"), E3=("10", "3"))) == close(-expm1(-2e-3))
+    assert errors_of(book(D3=("0.02", "1"))), "the mark of a footnote"
+
+
+def test_a_row_without_height_is_hidden(save):
+    data = workbook(lambda book: setattr(book["Events"].row_dimensions[2], "height", 7), Events=EVENTS)
+    assert warnings(save(patched(data, ('ht="7"', 'ht="0"')), "book.xlsx")) == ["hidden-row"]
