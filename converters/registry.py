@@ -78,10 +78,10 @@ def _first(fits: Callable[[Format], object]) -> Format | None:
     return next(filter(fits, FORMATS.values()), None) or next(filter(fits, _plug_ins()[0]), None)
 
 
-def listing() -> str:
-    """The names of all formats, for a message."""
+def listing(*, writable: bool = False) -> str:
+    """The names of all formats, or of those that can be written, for a message."""
     found, faults = _plug_ins()
-    names = ", ".join(dict.fromkeys((*FORMATS, *(each.name for each in found))))
+    names = ", ".join(dict.fromkeys(each.name for each in (*FORMATS.values(), *found) if each.writable or not writable))
     return f"{names} ({'; '.join(faults)})" if faults else names
 
 

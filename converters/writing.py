@@ -98,7 +98,7 @@ def render(model: Model, path: str, format: str | None, dialect: str | None, all
 def output_format(path: str, name: str | None, dialect: str | None) -> registry.Format:
     found = registry.named(name) if name else registry.by_extension(path)
     if found is None:
-        raise ValueError(f"the name '{path}' gives no format; name one of {registry.listing()}")
+        raise ValueError(f"the name '{path}' gives no format; name one of {registry.listing(writable=True)}")
     if not found.writable:
         raise ValueError(f"the format {found.name} can only be read")
     if dialect is not None and dialect not in found.dialects:

@@ -21,7 +21,8 @@ def with_change_sets(rows: list[EventRow], parts: list[MardFile], reading: Readi
         hint = "The values of the .BEI file are the nominal ones."
         reading.findings.append(note("what-if", f"the change set '{name}' is applied", record.source, hint, name))
     if others := [each for key, each in known.items() if key not in asked]:
-        message = f"the change sets {name_some([name for name, _ in others])} are not applied"
+        names = name_some([name for name, _ in others])
+        message = f"the change sets {names} are not applied" if others[1:] else f"the change set {names} is not applied"
         reading.findings.append(note("ignored-row", message, others[0][1].source, "Apply one with --change-set."))
     return rows
 

@@ -1,5 +1,6 @@
 """CAFTA's event table, of which the name, the point value, the flag and the description are read."""
 
+import shlex
 from collections.abc import Iterable
 
 from openpsa.converters.syntax.numbers import try_number
@@ -51,7 +52,7 @@ def settle_values(table: DataTable, read: list[tuple[CellLine, Row]], unread: di
         )
         make = warning if matters or _SPREADS & set(map(fold, left)) else note
         message = f"only point values, flags and descriptions are read from this CAFTA table, not {name_some(left, 12)}"
-        hint = "To keep a column, name it: --columns attribute:type=TYPE."
+        hint = f"To keep a column, name it: --columns attribute:{fold(left[0])}={shlex.quote(left[0])}."
         table.findings.append(make("ignored-column", message, read[0][0].source._replace(line=None), hint))
 
 
