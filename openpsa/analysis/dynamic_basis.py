@@ -12,24 +12,27 @@ from openpsa.analysis.settings import Settings
 from openpsa.analysis.supervisor import answer
 from openpsa.dynamic.lowering import NO_STORM, Lowering, Unsolved, for_analysis
 from openpsa.dynamic.network import Vertex, postorder
-from openpsa.dynamic.session import StormSession, StormStopped
+from openpsa.dynamic.session import StormSession
 from openpsa.dynamic.storm import EXTRA
 from openpsa.execution.memory import default_memory_limit
 from openpsa.execution.watch import Allowance
 from openpsa.findings import Finding, error, name_some, warning
 from openpsa.model.dynamic import ModuleEvent
-from openpsa.model.functions.function import BadArgument
 from openpsa.planning.logic import ModelLogic
 from openpsa.planning.questions import Question
 from openpsa.planning.survey import Survey
 from openpsa.planning.targets import Sum
 from openpsa.stochastic.functions import Chance
-from openpsa.stochastic.values import NoValue, Values
+from openpsa.stochastic.values import Values
 
 STORM, STATIC_BOUND = "storm", "static-bound"
 # The rest of the time is for the bounds of what Storm has not finished.
 _SHARE_FOR_STORM = 0.8
 _RANGE = "The order of simultaneous failures in {} is not defined. The probability is that of the worst order."
+_UNTIMED = (
+    "In {}, a bare probability under a later input of a priority gate fails at the start, and so out of order."
+    " Give it a rate if it can fail later; the result may then be much higher."
+)
 _REPAIR = (
     "With repair, the probability is the unavailability at the end of the mission. The unreliability, the chance of"
     " failing at any time in it, is higher; the expected number of failures from --frequency bounds it."
@@ -132,6 +135,8 @@ class _Labeller:
         entry.outcome = replace(entry.outcome, solver=solver or None, method=method)
         if modules:
             entry.note(f"Storm solved {self._names(modules)}. Such a module is one event in cut sets and importance.")
+        if untimed := [each for each in modules if self._lowering.solved[self._variables[each].event.name].lacks_times]:
+            entry.note(_UNTIMED.format(self._names(untimed)))
         if ranged:
             entry.note(_RANGE.format(self._names(ranged)))
         if is_plain_range:
@@ -197,13 +202,7 @@ class _Labeller:
 
     def _lower_end(self, number: int) -> float | None:
         variable = self._variables[number]
-        module, values = self._lowering.solved[variable.event.name], Values(self._analysis.symbols, variable.situation)
-        assert isinstance(module.event.expression, ir.Call)
-        try:
-            *data, hours = map(values.of, module.event.expression.args)
-            return module.law.course(data).lower_end(hours)
-        except (NoValue, BadArgument, StormStopped):
-            return 0.0
+        return self._lowering.solved[variable.event.name].lower_end(Values(self._analysis.symbols, variable.situation))
 
     @cached_property
     def _at_lower_ends(self) -> Answers:

@@ -1,7 +1,7 @@
 """The frequency of a sequence or a consequence as a mean over the mission.
 
 The events under an initiator's gate start it. Those that are tested now and then are taken at the time of the demand.
-All others keep their last value, as they do in its probability.
+Beside them, so are those that are higher earlier in the mission. All others keep their last value.
 """
 
 import math
@@ -9,13 +9,21 @@ from collections.abc import Iterator
 from functools import cached_property
 from typing import NamedTuple
 
+import numpy as np
+
 from openpsa.analysis.history import History
 from openpsa.analysis.job import why_stopped
 from openpsa.analysis.measure import Entry
 from openpsa.analysis.timed_top import NoFrequency, NotOverTime, TimedTop
 from openpsa.findings import name_some
 from openpsa.planning.questions import Question
+from openpsa.planning.targets import Sum
+from openpsa.planning.variables import Variables
+from openpsa.stochastic.breakpoints import TooIrregular, smooth_pieces
+from openpsa.stochastic.over_time import course_of
 from openpsa.stochastic.trends import completes_a_cycle, cycles_in, never_falls
+
+_TIMES_TRIED = 257
 
 
 class _Term(NamedTuple):
@@ -25,6 +33,11 @@ class _Term(NamedTuple):
     failures: float
     has_starters: bool
     untested: tuple[str, ...] = ()
+
+
+def initiator_recovers(frequency: Sum, variables: Variables) -> bool:
+    laws = (variables.laws.at_means(variables.law(number)) for each in frequency.starters for number in each)
+    return not all(never_falls(variables.laws, law) for law in laws)
 
 
 class SequenceRates:
@@ -41,7 +54,7 @@ class SequenceRates:
 
     @property
     def initiator_recovers(self) -> bool:
-        return not all(never_falls(self._laws, self._law(number)) for each in self._sum.starters for number in each)
+        return initiator_recovers(self._sum, self._variables)
 
     @cached_property
     def _terms(self) -> list[_Term]:
@@ -65,7 +78,7 @@ class SequenceRates:
             top = TimedTop(diagram, directions, self._variables, tick, followed=moving, starters=starters or None)
             return History(top, hours, with_rates=bool(starters))
 
-        whole = history(starters | {number for number in cycles if cycles[number]})
+        whole = history(starters | {n for n in cycles if cycles[n] or self._ends_lower(self._law(n))})
         untested = tuple(
             self._variables.table[number].event.name
             for number, own in cycles.items()
@@ -93,6 +106,33 @@ class SequenceRates:
                 yield (term.steady + term.failures) / self._sum.hours, "hours-1"
             else:
                 yield term.steady, self._target.frequency_unit
+
+    def _ends_lower(self, law: int) -> bool:
+        """Whether its value at the end of the mission is no bound on those before."""
+        laws, hours = self._laws, self._sum.hours
+        if not (hours and laws.depends_on_time(law)) or never_falls(laws, law):
+            return False
+        try:
+            pieces = smooth_pieces(laws, [law], hours, self._analysis.allowance.tick)
+        except TooIrregular:
+            return True
+        times = np.concatenate((pieces.starts, pieces.ends, pieces.landmarks, np.linspace(0, hours, _TIMES_TRIED)))
+        return bool((course_of(laws, [law], times).p > laws.point_value(law, hours) * (1 + 1e-6)).any())
+
+    def higher_earlier(self) -> str | None:
+        """Names, in words, what counts with its last value although that understates it."""
+        followed = self._target.followed or (None,) * len(self._sum.terms)
+        roots = [question.root for (_, question), own in zip(self._sum.terms, followed, strict=True) if own is None]
+        table, laws = self._variables.table, self._laws
+        moving = (n for n in self._analysis.job.graph.variables_below(roots) if not table[n].is_fixed)
+        if names := sorted({table[n].event.name for n in moving if self._ends_lower(self._law(n))}):
+            return f"{name_some(names)} would count as at the end of the mission, but is more probable earlier"
+        for law in {laws.at_means(each) for factors in self._sum.factors for each in factors}:
+            # A success branch is the complement of a failure over the whole mission.
+            is_success = laws[law].head == "sub" and laws.value(laws[law].args[0]) == 1
+            if any(map(self._ends_lower, laws[law].args[1:] if is_success else [law])):
+                return "an expression on its path would count as at the end of the mission, but is higher earlier"
+        return None
 
     def untested_events(self) -> str | None:
         names = sorted({name for term in self._terms for name in term.untested})

@@ -1,12 +1,13 @@
 """How the measures over the mission moved: those that a top's requirement is about, and those that are asked for."""
 
 import time
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence, Set
 from dataclasses import replace
 from typing import Any
 
 from openpsa.analysis.analyze import analyze
 from openpsa.analysis.outcome import Outcome, scalars_of
+from openpsa.comparison.plans import Address, addressed
 from openpsa.comparison.results import MeasureChange, ResultChange, Shift
 from openpsa.model.subjects import requirements_by_subject
 from openpsa.planning.survey import Survey
@@ -14,7 +15,6 @@ from openpsa.validation.codes import INDEPENDENCE
 
 # The key, the title and the value.
 _Figure = tuple[str, str, float | None]
-_Place = tuple[str | None, str | None, str]
 _LEAST_SECONDS = 0.1
 
 
@@ -36,10 +36,10 @@ def with_averages(
     old, new = (_outcomes(survey, tops, options, deadline) for survey, tops in zip(surveys, names, strict=True))
 
     def with_measures(result: ResultChange) -> ResultChange:
-        place = result.alignment, result.phase
+        address = Address(result.kind, result.name, None, result.alignment, result.phase)
         before, after = (
             {key: (title, value) for key, title, value in (_figures(outcome) if outcome else ())}
-            for outcome in (old.get((*place, result.old_name or result.name)), new.get((*place, result.name)))
+            for outcome in (old.get(address._replace(name=result.old_name or result.name)), new.get(address))
         )
         found = (
             MeasureChange(key, title, Shift(*(side.get(key, (title, None))[1] for side in (before, after))))
@@ -51,9 +51,33 @@ def with_averages(
     return [with_measures(each) if id(each) in chosen else each for each in results]
 
 
+def with_occurrences(
+    results: Sequence[ResultChange],
+    counted: Set[Address],
+    surveys: Sequence[Survey],
+    memory_limit: float | None,
+    deadline: float | None,
+) -> list[ResultChange]:
+    """Gives the `counted` results the frequencies of an analysis. Their causes lose the numbers of another measure."""
+    if not counted:
+        return list(results)
+    sides = [_outcomes(survey, [], {"memory_limit": memory_limit}, deadline) for survey in surveys]
+
+    def with_frequency(result: ResultChange) -> ResultChange:
+        address = Address(result.kind, result.name, result.initiating_event, result.alignment, result.phase)
+        if address not in counted:
+            return result
+        shift = Shift(*(side[address].frequency if address in side else None for side in sides))
+        alone, without = (shift.new, shift.old) if len(result.causes) == 1 and not result.untried else (None, None)
+        causes = tuple(replace(each, alone=alone, without=without) for each in result.causes)
+        return replace(result, frequency=shift, causes=result.causes if None in shift else causes)
+
+    return list(map(with_frequency, results))
+
+
 def _outcomes(
     survey: Survey, tops: list[str], options: Mapping[str, Any], deadline: float | None
-) -> dict[_Place, Outcome]:
+) -> dict[Address, Outcome]:
     results = analyze(
         survey.model,
         tops=dict.fromkeys(tops),
@@ -63,9 +87,10 @@ def _outcomes(
         time_limit=deadline and max(_LEAST_SECONDS, deadline - time.monotonic()),
         **options,
     )
-    found: dict[_Place, Outcome] = {(None, None, top.name): top for top in results.tops}
+    found = dict(addressed(results))
     for alignment in results.alignments:
-        found |= {(alignment.name, phase.name, top.name): top for phase in alignment.phases for top in phase.tops}
+        for phase in alignment.phases:
+            found.update(addressed(phase, alignment.name, phase.name))
     return found
 
 

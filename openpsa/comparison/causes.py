@@ -12,7 +12,7 @@ from openpsa.comparison.plans import Address, Plan, Value
 from openpsa.comparison.results import Cause, ResultChange, Shift
 from openpsa.comparison.rewriting import after_rewrites
 from openpsa.comparison.runner import Runner
-from openpsa.comparison.single_edits import EditIsolator, Side
+from openpsa.comparison.single_edits import EditIsolator, Mixed, Side
 from openpsa.comparison.witnesses import differ
 
 # At an effort of 1: edits that need the model planned again, the definitions planned for them, and other trials.
@@ -39,9 +39,11 @@ class Explainer:
     ) -> dict[Address, Explanation]:
         """`results` are those that changed, with their numbers."""
         suspects = {address: self._suspects(address, plans[address]) for address in results}
-        tried, mixed = self._try({address: keys for address, keys in suspects.items() if len(keys) > 1})
-        mixed = after_rewrites(self._runner, mixed)
-        values = {trial: _measure(plan, results[trial[0]]) for trial, plan in mixed.items()}
+        tried, both = self._try({address: keys for address, keys in suspects.items() if len(keys) > 1})
+        mixed = after_rewrites(self._runner, {trial: each.for_logic for trial, each in both.items()})
+        solved = {trial: each.for_numbers for trial, each in both.items() if each.for_numbers is not each.for_logic}
+        solved = mixed | after_rewrites(self._runner, solved)
+        values = {trial: _measure(plan, results[trial[0]]) for trial, plan in solved.items()}
         # A formula of one of the two models is known to be within reach.
         own = {term.folded for sides in plans.values() for plan in sides for term in plan.terms}
         numbers = Numbers(self._runner, values.values(), EXPLAINING, affordable=own)
@@ -77,7 +79,7 @@ class Explainer:
             innocent.update(k for k in keys if k.space == "event" and self._edits.is_of_data(k) and k.name not in held)
         return [key for key in keys if key not in innocent]
 
-    def _try(self, suspects: Mapping[Address, list[DefinitionKey]]) -> tuple[set[DefinitionKey], dict[_Trial, Plan]]:
+    def _try(self, suspects: Mapping[Address, list[DefinitionKey]]) -> tuple[set[DefinitionKey], dict[_Trial, Mixed]]:
         reached: dict[DefinitionKey, list[Address]] = defaultdict(list)
         for address, keys in suspects.items():
             for key in keys:
@@ -85,7 +87,7 @@ class Explainer:
         size, effort = len(self._sides[1].inventory.definitions), self._runner.effort
         room = {False: effort * min(_MOST_PLANNED, _MOST_DEFINITIONS / size), True: effort * _MOST_TRIALS}
         tried: set[DefinitionKey] = set()
-        mixed: dict[_Trial, Plan] = {}
+        mixed: dict[_Trial, Mixed] = {}
         for key in sorted(reached, key=self._promise):
             is_cheap = self._mixer.only_moves_a_chance(key)
             if room[is_cheap] >= 1 and not self._runner.is_late:

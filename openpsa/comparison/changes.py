@@ -84,8 +84,12 @@ class Changes:
         return type(old) is not type(new) or not isinstance(new, _DATA_ONLY)
 
     def _follows_another(self, key: DefinitionKey) -> bool:
-        """A group and its members rest on each other, and it is the members that follow."""
-        return any(used in self.changed_data and used.space != "event" for used in self._new.uses[key])
+        """A group and its members rest on each other, and it is the members that follow. So does a spare its gate."""
+        used = self._new.uses[key]
+        gates = (each for each in (*used, *self._old.uses[key]) if key.space == each.space == "event")
+        if any(self._old.definitions.get(each) != self._new.definitions.get(each) for each in gates):
+            return True
+        return any(each in self.changed_data and each.space != "event" for each in used)
 
 
 def _is_described_differently(old: ir.Node, new: ir.Node, aspect: str) -> bool:

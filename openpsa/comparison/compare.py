@@ -2,32 +2,36 @@
 
 import math
 import time
+from collections import Counter
+from collections.abc import Mapping
 from dataclasses import replace
+from typing import Any
 
 from openpsa import model as ir
-from openpsa.comparison.averages import with_averages
+from openpsa.comparison.averages import with_averages, with_occurrences
 from openpsa.comparison.causes import Explainer, Explanation
 from openpsa.comparison.changes import Changes
 from openpsa.comparison.declarations import Declared, declared_differently
 from openpsa.comparison.edits import Edits
 from openpsa.comparison.effects import Results, with_effects
 from openpsa.comparison.inventory import DefinitionKey, Inventory, take_inventory
-from openpsa.comparison.masked_logic import masked_differences
 from openpsa.comparison.plans import Address, Plan, Plans
 from openpsa.comparison.regrouping import merge_equivalents
 from openpsa.comparison.renames import find_renames
 from openpsa.comparison.results import Comparison, ResultChange, Verdict
 from openpsa.comparison.rewriting import after_rewrites
-from openpsa.comparison.runner import Runner
+from openpsa.comparison.runner import Runner, Unfinished
 from openpsa.comparison.single_edits import Side
 from openpsa.comparison.total import total_of
 from openpsa.comparison.verdicts import Judge, Judgement, Sides
+from openpsa.comparison.what_if import what_ifs
 from openpsa.findings import ModelError, has_errors, in_report_order
 from openpsa.planning.survey import Survey
 from openpsa.planning.top_gates import top_gates
+from openpsa.validation.policy import Policy
 from openpsa.validation.structure import check
 
-_DORMANT = "The logic differs if house events are given other values."
+_SHARING = "It shares a distribution with other sequences than before, which changes the spread of the total."
 
 
 def compare(
@@ -42,6 +46,7 @@ def compare(
     effort: float = 1.0,
     time_limit: float | None = None,
     memory_limit: float | None = None,
+    rules: Mapping[str, Any] | None = None,
 ) -> Comparison:
     """Say whether two models mean the same and, if not, what differs and why.
 
@@ -56,6 +61,7 @@ def compare(
         effort: Scales the work spent on numbers, cut sets and causes.
         time_limit: In seconds. What is not decided by then is `undecided`. The engine runs in another process.
         memory_limit: In megabytes, with the same effect.
+        rules: As for `validate`. Its `couplings` name further attributes whose edits make the models differ.
 
     Raises:
         ModelError: One of the models is invalid.
@@ -67,6 +73,7 @@ def compare(
         raise ValueError("max_cut_sets must not be negative, and effort and the limits must be positive")
     if cut_off is not None and not 0 <= cut_off <= 1:
         raise ValueError("cut_off must be from 0 to 1")
+    couplings = Policy.of(rules).couplings
     deadline = time_limit and time.monotonic() + time_limit
     runner = Runner(effort, time_limit, memory_limit)
     surveys = [Survey(model, mission_time) for model in (old, new)]
@@ -78,10 +85,11 @@ def compare(
     names = {pair.old: pair.new.name for pair in renames}
     before = before.renamed(names)
     common = {key: each for key, each in after.definitions.items() if key in before.definitions}
-    redeclared = declared_differently(Declared(surveys[0], names), Declared(surveys[1], {}), common)
+    declared = Declared(surveys[0], names, couplings), Declared(surveys[1], {}, couplings)
+    redeclared = declared_differently(*declared, common)
     study = _Study(runner, before, after, Changes(before, after, renames, redeclared))
     results, explanations = study.results(max_cut_sets, cut_off)
-    counting = study.edits.counting_in_themselves(results) | redeclared
+    counting = study.edits.counting_in_themselves(results) | redeclared | study.hidden
     blamed = counting | study.edits.blamed(results, {a: {*e.causes, *e.untried} for a, e in explanations.items()})
     changes = tuple(replace(each, is_noted=key not in blamed) for key, each in study.edits.changes.items())
     statuses = {result.status for result in results.values()}
@@ -91,13 +99,17 @@ def compare(
     of_reading = in_report_order([*old.read_findings, *new.read_findings])
     options = {"sil": sil, "frequency": frequency, "memory_limit": memory_limit}
     measured = with_averages(list(results.values()), surveys, options, deadline)
+    measured = with_occurrences(measured, study.counted, surveys, memory_limit, deadline)
     total = total_of(measured, units_differ=len(study.units()) > 1)
     return Comparison(verdict, tuple(measured), changes, old.inputs, new.inputs, tuple(of_reading), total)
 
 
 class _Study:
+    """`hidden` gains the edits that leave each result as it is, but change the total or a run with other values."""
+
     def __init__(self, runner: Runner, old: Inventory, new: Inventory, changes: Changes) -> None:
         self._runner, self._changes = runner, changes
+        self.hidden: set[DefinitionKey] = set()
         self.edits = Edits(old, new, changes.by_key)
         self._old, self._new = (
             Side(
@@ -106,7 +118,8 @@ class _Study:
             for each, meant in zip((old, new), changes.meanings, strict=True)
         )
 
-    def results(self, most_listed: int, cut_off: float | None) -> tuple[Results, dict[Address, Explanation]]:
+    def _judged(self) -> tuple[dict[Address, Judgement], list[dict[Address, Plan]]]:
+        """The judgement on each result that both models have, and the plans of each model."""
         runner = self._runner
         old, new = self._merged_plans()
         rewritten = [after_rewrites(runner, each) for each in (old, new)]
@@ -120,18 +133,66 @@ class _Study:
         judgements |= self._with_flags_kept(
             {a: (old[a], new[a]) for a in both if judgements[a].status == "same" and both[a][0] is not old[a]}
         )
-        hidden = [a for a, each in judgements.items() if each.status == "same" and self.edits.has_logic_under(a)]
-        for address in masked_differences(runner, self._old.inventory, self._new.inventory, hidden):
-            judgements[address].notes.append(_DORMANT)
-        plans = {address: (rewritten[0].get(address), rewritten[1].get(address)) for address in (*new, *old)}
+        return judgements, rewritten
+
+    def _judge_what_ifs(self, judgements: dict[Address, Judgement]) -> None:
+        changes, inventories = self.edits.changes, (self._old.inventory, self._new.inventory)
+        reworded = {key for key, each in changes.items() if "form" in each.aspects}
+        same = [a for a, each in judgements.items() if each.status == "same" and self.edits.changes_under(a)]
+        for old, new, note in what_ifs(*inventories, changes) if same else ():
+            if self._runner.is_late:
+                for address in same:
+                    judgements[address].leave_open(Unfinished("time"))
+                return
+            try:
+                study = _Study(self._runner, old, new, Changes(old, new, [], set()))
+            except ModelError:
+                continue
+            self.hidden.update(key for key in study._changes.changed_data if key in reworded)
+            found, _ = study._judged()
+            for address in [each for each in same if each in found and found[each].status != "same"]:
+                if found[address].status == "changed":
+                    edits = changes.keys() & study.edits.under(address)
+                    self.hidden.update(edits or self.edits.changes_under(address))
+                    judgements[address].notes.append(note)
+                    same.remove(address)
+                elif found[address].is_stopped:
+                    judgements[address] = found[address]
+
+    def _judge_sharing(self, judgements: Mapping[Address, Judgement]) -> None:
+        same = {address for address, each in judgements.items() if each.status == "same"}
+        old, new = (Counter(frozenset(each & same) for each in side.plans.sharing) for side in (self._old, self._new))
+        for address in set().union(*(each for each in (old - new) + (new - old) if len(each) > 1)):
+            self.hidden.update(self.edits.under(address))
+            judgements[address].notes.append(_SHARING)
+
+    def _for_numbers(self, side: Side, plans: dict[Address, Plan]) -> dict[Address, Plan]:
+        solved = {a: plan for a in plans if (plan := side.plans.for_numbers(a)) is not side.plans.by_address[a]}
+        return plans | after_rewrites(self._runner, solved)
+
+    def results(self, most_listed: int, cut_off: float | None) -> tuple[Results, dict[Address, Explanation]]:
+        runner = self._runner
+        judgements, rewritten = self._judged()
+        self._judge_sharing(judgements)
+        self._judge_what_ifs(judgements)
+        old, new = rewritten
+        plans = {address: (old.get(address), new.get(address)) for address in (*new, *old)}
         results = {address: self._result(address, *sides, judgements.get(address)) for address, sides in plans.items()}
-        results = with_effects(runner, results, plans, most_listed, cut_off)
+        before, after = self._for_numbers(self._old, old), self._for_numbers(self._new, new)
+        for_numbers = {address: (before.get(address), after.get(address)) for address in plans}
+        results = with_effects(runner, results, plans, for_numbers, most_listed, cut_off)
         changed = {address: each for address, each in results.items() if each.status == "changed"}
         explainer = Explainer(runner, self.edits, self._old, self._new)
         explanations = explainer.explain(changed, {a: (rewritten[0][a], rewritten[1][a]) for a in changed})
         for address, each in explanations.items():
             results[address] = replace(results[address], causes=tuple(each.causes.values()), untried=len(each.untried))
         return results, explanations
+
+    @property
+    def counted(self) -> set[Address]:
+        """The results whose initiating event is a gate that can recover, so that no probability is its frequency."""
+        plans = (each for side in (self._old, self._new) for each in side.plans.by_address.items())
+        return {address for address, plan in plans if plan.frequency and plan.frequency.counts_occurrences}
 
     def units(self) -> set[str | None]:
         """Those of the sequences of both models."""

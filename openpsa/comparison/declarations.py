@@ -4,8 +4,7 @@ Process flags are declared in attributes too, and shape the cut sets of sequence
 """
 
 import math
-from collections.abc import Iterator, Mapping, Set
-from dataclasses import replace
+from collections.abc import Iterable, Iterator, Mapping, Set
 
 from openpsa import model as ir
 from openpsa.comparison.inventory import DefinitionKey
@@ -13,7 +12,7 @@ from openpsa.model.process_flags import KEEPING_FLAGS, process_flag, stand_in_pr
 from openpsa.model.walk import descendants
 from openpsa.planning.survey import Survey
 from openpsa.validation.independence.couplings import coupled_events
-from openpsa.validation.independence.examination import Examination
+from openpsa.validation.independence.examination import Examination, plain
 from openpsa.validation.independence.exclusive import declarations
 from openpsa.validation.policy import Policy
 
@@ -21,9 +20,10 @@ from openpsa.validation.policy import Policy
 class Declared:
     """What one model declares as it was written, with its containers' attributes. `names` are its new names."""
 
-    def __init__(self, survey: Survey, names: Mapping[DefinitionKey, str]) -> None:
+    def __init__(self, survey: Survey, names: Mapping[DefinitionKey, str], couplings: Iterable[str]) -> None:
         # A shared parameter couples events too, but one that is put in for its name makes no difference.
-        policy = replace(Policy(), couplings=tuple(each for each in Policy().couplings if each != "parameter"))
+        attributes = (each for each in (*Policy().couplings, *couplings) if plain(each) != "parameter")
+        policy = Policy(couplings=tuple(attributes))
         self._case, self._names = Examination(survey, policy, math.inf), names
         self._survey = survey
         self._old_names = {DefinitionKey(key.space, name): key.name for key, name in names.items()}

@@ -20,9 +20,14 @@ _TRUNCATED = "The truncated figures cover only the cut sets at or above the cut-
 
 
 def with_effects(
-    runner: Runner, results: Results, plans: Mapping[Address, _Sides], most_listed: int, cut_off: float | None
+    runner: Runner,
+    results: Results,
+    plans: Mapping[Address, _Sides],
+    for_numbers: Mapping[Address, _Sides],
+    most_listed: int,
+    cut_off: float | None,
 ) -> Results:
-    results, unfinished = _with_numbers(runner, results, plans)
+    results, unfinished = _with_numbers(runner, results, for_numbers)
     results, without_sets = _with_sets(runner, results, plans, unfinished, most_listed)
     return _with_truncated(
         runner, results, {address: TruncatedTask(each, cut_off) for address, each in without_sets.items()}
@@ -51,14 +56,28 @@ def _with_numbers(runner: Runner, results: Results, plans: Mapping[Address, _Sid
 
 
 def _caveats(sides: tuple[Plan | None, ...], limit: Unfinished | None, *, is_moved: bool) -> Iterator[str]:
+    old, new = (plan and _caveat_on_method(plan) for plan in sides)
+    if old == new or None in sides:
+        yield from (each.format("The") for each in (old, new) if each)
+    else:
+        yield from (each.format(side) for each, side in ((old, "The old"), (new, "The new")) if each)
     for plan in filter(None, sides):
         reason = plan.problem or limit
         if reason and is_moved:
             yield f"A probability is not computed: {reason}."
-        if any(term.has_order for term in plan.terms):
-            yield "In the numbers and cut sets, a priority-AND counts as an AND."
         if any(term.is_rewritten for term in plan.terms):
             yield "Logic and numbers are those of the cut sets after substitutions, so the numbers are approximations."
+
+
+def _caveat_on_method(plan: Plan) -> str | None:
+    methods = {term.method for term in plan.terms}
+    if "invalid" in methods:
+        return "{} numbers are not computed: dynamic logic that has only a bound is negated."
+    if "approximation" in methods:
+        return "{} numbers are approximations: a negated priority-AND is not solved, and counts as an AND."
+    if "upper-bound" in methods and any(term.has_order for term in plan.terms):
+        return "{} numbers are upper bounds: a priority-AND is not solved, and counts as an AND."
+    return "{} numbers are upper bounds, for the worst order of failures." if "upper-bound" in methods else None
 
 
 def _with_sets(
@@ -84,7 +103,9 @@ def _with_sets(
         gained, lost = (tuple(sorted(map(runner.shared.name, each))) for each in (after - before, before - after))
         flags = ["Events of probability 0 or 1 are treated as flags, and appear in no set of failures."]
         is_folded = has_flags and any(term.folded != term.root for each in terms for term in each)
-        notes = (*result.notes, *(flags if is_folded else ()))
+        orders = ["In the cut sets, a priority-AND counts as an AND."]
+        has_order = any(term.has_order for each in terms for term in each)
+        notes = (*result.notes, *(flags if is_folded else ()), *(orders if has_order else ()))
         found[address] = replace(result, single_points=SinglePointChange(gained, lost), notes=notes)
         tasks[address] = versions
     # Where the diagram of one model alone was out of reach, that of both is not tried.

@@ -9,7 +9,8 @@ from typing import Any
 from openpsa import model as ir
 from openpsa.comparison.inventory import OWN_PROBABILITY, DefinitionKey, Inventory
 from openpsa.comparison.terms import Terms
-from openpsa.model.dynamic import stated_dormancy
+from openpsa.dynamic.lowering import is_beyond_priority_and
+from openpsa.model.dynamic import dormancies, stated_dormancy
 from openpsa.model.initiators import FREQUENCY, frequency_of
 from openpsa.model.quantities import Quantity
 from openpsa.model.symbols import Event, Scope, Symbol
@@ -149,6 +150,7 @@ class Meanings:
         settable = {target.name for target in targets if isinstance(target, ir.ParameterRef)}
         laws = ModelLaws(survey.symbols)
         self._reader, self._costs = _DefinitionReader(laws, settable), _DefinitionCostReader(laws, settable)
+        self._dormancies = dormancies(survey.symbols) if is_beyond_priority_and(survey) else {}
         self.draw_names: dict[Hashable, Hashable] = {}
         self._translation = Translation(forms, laws, self.draw_names)
         self._data: dict[DefinitionKey, Hashable] = {}
@@ -192,10 +194,16 @@ class Meanings:
             chance = self._form(self._reader.event(symbol), key)
         else:
             chance = frozenset(kept_numbers(event).items()) or None
-        if (factor := stated_dormancy(symbol)) is not None:
+        if (factor := self._dormancy(symbol)) is not None:
             chance = chance, self._form(self._reader.of(factor), key)
         cost = self._costs.cost(symbol)
         return None if chance is None and cost is None else (chance, None if cost is None else self._form(cost, key))
+
+    def _dormancy(self, event: Event) -> ir.Expression | None:
+        """To state the factor that a spare has anyway changes nothing."""
+        factor = self._dormancies.get(event) or stated_dormancy(event)
+        has_rate = isinstance(getattr(event.element, "expression", None), ir.FailureModel | ir.Call)
+        return factor if has_rate and factor != ir.Number(1) else None
 
     def _of_frequency(self, key: DefinitionKey, initiator: ir.InitiatingEvent) -> Hashable:
         frequency, unit = initiator.frequency, None

@@ -49,12 +49,14 @@ class Numbers:
 
     def of(self, value: Value | None) -> float | None:
         """The number, or None if it was refused, was not reached or lacks data."""
-        if value is None or value.problem:
+        if value is None or value.problem or value.counts_occurrences:
             return None
         total = math.fsum(map(self._of_term, value.terms))
         return total if math.isfinite(total) else None
 
     def _of_term(self, term: Term) -> float:
+        if term.method == "invalid":
+            return math.nan
         return term.factor * self._found.get((term.folded, id(term.chances)), math.nan)
 
     def limit_on(self, value: Value) -> Unfinished | None:

@@ -1,12 +1,15 @@
 """What the variables, factors and conditions of results mean in their own phase and on their own path."""
 
 import math
-from collections import ChainMap
+from collections import ChainMap, defaultdict
 from collections.abc import Hashable, Iterable, Mapping, Sequence
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from openpsa.comparison.meanings import CostReader, Meanings, Translation, rounded, rounded_chance
+from openpsa.planning.targets import Sum
 from openpsa.planning.variables import Variables
+
+K = TypeVar("K")
 
 
 class TermLaws(NamedTuple):
@@ -50,6 +53,15 @@ class SituatedMeanings:
             [self._at(form, hours) if forms.value(form) is None else None for form in products],
             frozenset(self._at(translation.form(law, "path"), hours) for law in varying),
         )
+
+    def sharing(self, values: Mapping[K, Sum]) -> list[set[K]]:
+        """For each deviate in a factor that no definition or event owns, the values that have it."""
+        laws, users = self._variables.laws, defaultdict(set)
+        for key, value in values.items():
+            for draw in {draw for factors in value.factors for law in factors for draw in laws.draws(law)}:
+                if draw not in self._translation.names:
+                    users[draw].add(key)
+        return list(users.values())
 
     def _at(self, form: int, hours: float) -> Hashable:
         return form, rounded(hours) if self._forms.rounded.depends_on_time(form) else None

@@ -3,27 +3,34 @@
 import math
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from functools import cached_property
+from typing import Any, NamedTuple
 
 from openpsa import model as ir
+from openpsa.analysis.results import Outcomes
+from openpsa.analysis.sequence_rates import initiator_recovers
 from openpsa.comparison.inventory import Inventory
 from openpsa.comparison.meanings import Meanings
 from openpsa.comparison.path_laws import SituatedMeanings, TermLaws
-from openpsa.comparison.priority import OrderedPlanner
+from openpsa.comparison.priority import Method, OrderedPlanner
 from openpsa.comparison.shared import Image, SharedGraph
+from openpsa.dynamic import storm
+from openpsa.dynamic.lowering import Lowering, for_compared_numbers, for_comparison
+from openpsa.dynamic.session import StormSession
 from openpsa.engine.graph import TRUE
 from openpsa.findings import ModelError
 from openpsa.planning.flags import flag_values, has_flags
 from openpsa.planning.logic import Context, Refused
 from openpsa.planning.planner import Planner
 from openpsa.planning.substitutions import Rewrite, mentioned
-from openpsa.planning.targets import Sum, Target
+from openpsa.planning.targets import Sum, Target, Targets
 from openpsa.planning.variables import Variable
 from openpsa.stochastic.functions import Chance
 from openpsa.stochastic.values import Situation
 
 UNKNOWN = Chance(math.nan, math.nan)
 _TWO_LAWS = "it collects one event with two different probabilities"
+_MOST_EVENTS_OF_A_MODULE = 18
 _KINDS = {
     "tops": "top",
     "sequences": "sequence",
@@ -58,6 +65,7 @@ class Term:
     rewrites: tuple[Rewrite, ...] = ()
     has_order: bool = False
     is_rewritten: bool = False
+    method: Method = "exact"
 
     @property
     def logic(self) -> int:
@@ -68,13 +76,15 @@ class Term:
 class Value:
     """A sum of terms, or the `problem` that leaves none. `steering` has the conditions that vary with time or chance.
 
-    One that `is_refused` has no number in an analysis either.
+    One that `is_refused` has no number in an analysis either. The number of one that `counts_occurrences` is not
+    that sum: only an analysis over time finds it.
     """
 
     terms: tuple[Term, ...] = ()
     problem: str | None = None
     steering: frozenset[Hashable] = frozenset()
     is_refused: bool = False
+    counts_occurrences: bool = False
 
 
 @dataclass(frozen=True, slots=True)
@@ -124,7 +134,10 @@ class Plan:
 
 
 class Plans:
-    """`gates` has the literals of the gates asked for, without and with their order. Raises `ModelError`."""
+    """`gates` has the literals of the gates asked for, without and with their order. Raises `ModelError`.
+
+    `sharing` has, for each deviate that is written in an event tree, the sequences whose frequency it moves.
+    """
 
     def __init__(
         self,
@@ -133,8 +146,11 @@ class Plans:
         tops: Iterable[str],
         meanings: Meanings | None = None,
         gates: Iterable[str] = (),
+        lowering: Lowering | None = None,
     ) -> None:
-        planner = OrderedPlanner(inventory, tops, shared.allowance)
+        self._shared, self._inventory, self._tops = shared, inventory, list(tops)
+        lowering = lowering or for_comparison(inventory.survey, StormSession(shared.allowance))
+        planner = self._planner = OrderedPlanner(lowering, self._tops)
         try:
             targets = dict(_targets(planner, inventory.survey.model))
         except Refused as reason:
@@ -158,6 +174,22 @@ class Plans:
             )
             for address, each in targets.items()
         }
+        frequencies = {a: each.frequency for a, each in targets.items() if a.kind == "sequence" and each.frequency}
+        self.sharing = self._meanings.sharing(frequencies) if self._meanings else []
+
+    def for_numbers(self, address: Address) -> Plan:
+        """The verdict needs the logic inside a module of priority-ANDs. The numbers need Storm's value for it."""
+        plan = self.by_address[address]
+        if plan.problem or not any(term.has_order for term in plan.terms) or not storm.is_installed():
+            return plan
+        return self._solved.by_address[address]
+
+    @cached_property
+    def _solved(self) -> "Plans":
+        shared, survey = self._shared, self._inventory.survey
+        most_events = _MOST_EVENTS_OF_A_MODULE * shared.effort
+        lowering = for_compared_numbers(survey, self._tops, StormSession(shared.allowance), most_events)
+        return Plans(shared, self._inventory, self._tops, lowering=lowering)
 
     def _images(
         self, shared: SharedGraph, orders: Mapping[int, tuple[int, int]], rules: tuple[Rewrite, ...]
@@ -187,15 +219,17 @@ class Plans:
                 data = self._meanings.data(own) if self._meanings else {}
             root, ordered, folded = (image(question.root) for image in (self._root, self._ordered, self._folded))
             rewrites = tuple(map(self._rewrite, question.rewrites))
-            terms.append(Term(factor, root, ordered, folded, chances, TermLaws(None, data), rewrites, ordered != root))
+            term = Term(factor, root, ordered, folded, chances, TermLaws(None, data), rewrites, ordered != root)
+            terms.append(replace(term, method=self._planner.method(question.root)))
+        counts = initiator_recovers(value, self._planner.logic.variables)
         if self._meanings is None:
-            return Value(tuple(terms))
+            return Value(tuple(terms), counts_occurrences=counts)
         # The literals are the same in both models, which the order of the paths need not be.
         order = sorted(range(len(terms)), key=lambda position: terms[position].root)
         weights, steering = self._meanings.of_paths([value.factors[n] for n in order], value.conditions, value.hours)
         for position, weight in zip(order, weights, strict=True):
             terms[position] = replace(terms[position], laws=terms[position].laws._replace(weight=weight))
-        return Value(tuple(terms), steering=steering)
+        return Value(tuple(terms), steering=steering, counts_occurrences=counts)
 
     def _rewrite(self, rule: Rewrite) -> Rewrite:
         removed, added = (frozenset(self._numbers[n] for n in each or ()) for each in (rule.removed, rule.added))
@@ -204,11 +238,16 @@ class Plans:
 
 def _targets(planner: Planner, model: ir.Model) -> Iterator[tuple[Address, Target]]:
     for alignment, phase in [(None, None), *((each.name, phase) for each in model.alignments for phase in each.phases)]:
-        targets = planner.targets(phase)
-        for field, kind in _KINDS.items():
-            for each in getattr(targets, field):
-                initiator = each.initiating_event if kind == "sequence" else None
-                yield Address(kind, each.name, initiator, alignment, phase.name if phase else None), each
+        yield from addressed(planner.targets(phase), alignment, phase.name if phase else None)
+
+
+def addressed(
+    held: Targets | Outcomes, alignment: str | None = None, phase: str | None = None
+) -> Iterator[tuple[Address, Any]]:
+    for field, kind in _KINDS.items():
+        for each in getattr(held, field):
+            initiator = each.initiating_event if kind == "sequence" else None
+            yield Address(kind, each.name, initiator, alignment, phase), each
 
 
 def _events(variable: Variable) -> tuple[str, ...]:

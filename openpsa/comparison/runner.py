@@ -67,7 +67,7 @@ class Runner:
     def __init__(self, effort: float, time_limit: float | None, memory_limit: float | None) -> None:
         self._allowance = Allowance.of(time_limit, memory_limit or default_memory_limit())
         self._is_watched = bool(time_limit or memory_limit)
-        self.shared = SharedGraph(allowance=self._allowance if self._is_watched else Allowance())
+        self.shared = SharedGraph(allowance=self._allowance if self._is_watched else Allowance(), effort=effort)
         self.effort = effort
         self._bench = Workbench(self.shared, most_nodes(self._allowance.megabytes), effort)
 

@@ -12,13 +12,14 @@ class SharedGraph:
     """A variable fails some basic events, or says that one literal became true before another.
 
     `events` has those events for each variable, and `orders` the two literals for each of the second kind.
-    `allowance` holds Storm while it solves dynamic modules.
+    `allowance` and `effort` hold Storm while it solves dynamic modules.
     """
 
     graph: Graph = field(default_factory=Graph)
     events: list[tuple[str, ...]] = field(default_factory=list)
     orders: dict[int, tuple[int, int]] = field(default_factory=dict)
     allowance: Allowance = field(default_factory=Allowance)
+    effort: float = 1.0
     _numbers: dict[tuple[tuple[str, ...], tuple[int, int] | None], int] = field(default_factory=dict)
 
     def number(self, events: tuple[str, ...], order: tuple[int, int] | None = None) -> int:

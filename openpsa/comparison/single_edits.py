@@ -4,14 +4,21 @@ from collections import ChainMap
 from collections.abc import Collection
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import NamedTuple
 
 from openpsa import model as ir
 from openpsa.comparison.edits import Edits
 from openpsa.comparison.inventory import MISSION_TIME, DefinitionKey, Inventory
 from openpsa.comparison.plans import Address, Plan, Plans
 from openpsa.comparison.shared import SharedGraph
+from openpsa.dynamic import storm
 from openpsa.findings import ModelError
 from openpsa.validation.structure import check
+
+
+class Mixed(NamedTuple):
+    for_logic: Plan
+    for_numbers: Plan
 
 
 @dataclass(frozen=True)
@@ -45,6 +52,7 @@ class EditIsolator:
         number = self._shared.number((key.name,))
         return not self._edits.is_of_an_initiator(key) and all(
             side.has_plain_data
+            and not (side.plans.orders and storm.is_installed())
             and number in side.plans.chances
             and 0 not in side.plans.chances[number]
             and all(each == key or (each.space == "parameter" and each not in self._edited) for each in below)
@@ -52,15 +60,14 @@ class EditIsolator:
             for below in [side.inventory.below([key])]
         )
 
-    def mixed(self, key: DefinitionKey, base: int, results: Collection[Address]) -> dict[Address, Plan]:
+    def mixed(self, key: DefinitionKey, base: int, results: Collection[Address]) -> dict[Address, Mixed]:
         """`base` is 0 to make the edit in the old model, 1 to undo it in the new. Without a valid model: no plans."""
         ours, theirs = self._sides[base], self._sides[1 - base]
         if self.only_moves_a_chance(key):
             number = self._shared.number((key.name,))
             chances = ChainMap({number: theirs.plans.chances[number]}, ours.plans.chances)
-            return {
-                a: ours.plans.by_address[a].with_terms(lambda term: replace(term, chances=chances)) for a in results
-            }
+            own = {a: ours.plans.by_address[a].with_terms(lambda term: replace(term, chances=chances)) for a in results}
+            return {address: Mixed(plan, plan) for address, plan in own.items()}
         inventory = _mixture(ours.inventory, theirs.inventory, self.parts(key))
         if key.space != "event" and any(
             f.severity == "error" and f.code != "wrong-kind" for f in check(inventory.survey)
@@ -70,7 +77,7 @@ class EditIsolator:
             plans = Plans(self._shared, inventory, sorted({each.name for each in results if each.kind == "top"}))
         except ModelError:
             return {}
-        return {address: plans.by_address[address] for address in results if address in plans.by_address}
+        return {a: Mixed(plans.by_address[a], plans.for_numbers(a)) for a in results if a in plans.by_address}
 
 
 def _mixture(base: Inventory, other: Inventory, keys: list[DefinitionKey]) -> Inventory:

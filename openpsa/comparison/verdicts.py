@@ -29,6 +29,7 @@ class Judgement:
     data_changed: bool = False
     witness: Witness | None = None
     notes: list[str] = field(default_factory=list)
+    is_stopped: bool = False
 
     @property
     def status(self) -> Literal["same", "changed", "undecided"]:
@@ -38,6 +39,7 @@ class Judgement:
 
     def leave_open(self, reason: object) -> None:
         self.logic = "undecided"
+        self.is_stopped |= isinstance(reason, Unfinished)
         self.notes.append(f"Equivalence is not decided: {reason}.")
 
 

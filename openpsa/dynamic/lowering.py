@@ -1,5 +1,6 @@
 """Turns a dynamic model into a static one, and keeps what each of its parts stands for."""
 
+import math
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
@@ -20,7 +21,7 @@ from openpsa.model.functions.function import BadArgument
 from openpsa.model.walk import descendants
 from openpsa.planning.survey import Survey
 from openpsa.planning.top_gates import top_gates
-from openpsa.stochastic.values import NoValue
+from openpsa.stochastic.values import NoValue, Values
 
 NO_STORM = f"Storm is not installed; the extra {storm.EXTRA} brings it"
 _UNTIMED = "a bare probability under a later input of a priority-AND has no time of failure"
@@ -34,11 +35,24 @@ class Unsolved(NamedTuple):
 
 
 class SolvedModule(NamedTuple):
-    """`gates` are those with dynamic logic in it. The law gives the upper end where the module has a range."""
+    """`gates` are those with dynamic logic in it. The law gives the upper end where the module has a range.
+
+    One that `lacks_times` has a bare probability under a later input of a priority gate.
+    """
 
     event: ModuleEvent
     law: ModuleLaw
     gates: frozenset[str]
+    lacks_times: bool = False
+
+    def lower_end(self, values: Values) -> float | None:
+        """Under the best order of simultaneous failures, if the order matters. One that cannot be found is 0."""
+        assert isinstance(self.event.expression, ir.Call)
+        try:
+            *data, hours = map(values.of, self.event.expression.args)
+            return self.law.course(data).lower_end(hours)
+        except (NoValue, BadArgument, StormStopped):
+            return 0.0
 
 
 @dataclass(slots=True)
@@ -81,13 +95,20 @@ def for_rules(survey: Survey) -> Survey:
     return Survey(OutlineRewriter(survey, Network(survey)).model(), survey.mission_time)
 
 
-def for_comparison(survey: Survey, session: StormSession) -> Survey:
+def for_comparison(survey: Survey, session: StormSession) -> Lowering:
     """Every module is an event, since equal bounds prove nothing. Those of priority-ANDs alone stay as they are."""
     if not is_beyond_priority_and(survey):
-        return survey
+        return Lowering(survey)
     lowerer = _Lowerer(survey, session)
     lowerer.name_all(lowerer.modules((each.id for each in top_gates(survey)), all_gates=False))
-    return lowerer.lowering().survey
+    return lowerer.lowering()
+
+
+def for_compared_numbers(survey: Survey, tops: Iterable[str], session: StormSession, most_events: float) -> Lowering:
+    """As for an analysis, but a module of priority-ANDs alone keeps its bound if it has more events than these."""
+    lowerer = _Lowerer(survey, session)
+    lowerer.solve(lowerer.modules(tops, all_gates=False), most_events)
+    return lowerer.lowering()
 
 
 class _Lowerer:
@@ -142,25 +163,28 @@ class _Lowerer:
 
     def _lacks_times(self, module: DynamicModule) -> bool:
         """Storm has a bare probability fail first. Beside priority-ANDs alone, it may well stand for the mission."""
-        later = (arg for each in module.members if each.family for arg in each.inputs[1:])
+        later = (arg for each in module.members if each.family == "priority" for arg in each.inputs[1:])
         events = (each.symbol for each in subtree(later) if each.kind == EVENT and each.symbol)
         return any(map(self._network.data.is_bare, events))
 
-    def _needs_no_storm(self, module: DynamicModule, outline: ModuleOutline) -> str | None:
+    def _needs_no_storm(self, module: DynamicModule, outline: ModuleOutline, most_events: float) -> str | None:
         """Why a module of priority-ANDs alone keeps its bound. As one event, it would hide the cut sets in it."""
         if not self._has_only_priority_ands(module):
             return None
         if self._lacks_times(module) or not any(each.kind == RATE for each in outline.parts):
             return _UNTIMED
+        if sum(each.kind == RATE for each in outline.parts) > most_events:
+            return "its module is large; raise --effort"
         return None if can_occur(outline) else "an input of a priority-AND can never occur"
 
-    def solve(self, modules: list[DynamicModule]) -> None:
+    def solve(self, modules: list[DynamicModule], most_events: float = math.inf) -> None:
         """Small modules come first, since a large one may use up the time."""
         unsolved, solved = self._result.unsolved, {}
         has_storm = storm.is_installed()
         for module in sorted(modules, key=lambda each: len(each.members)):
             outline = outline_of(module, self._network)
-            reason = outline.obstacle or self._needs_no_storm(module, outline) or (None if has_storm else NO_STORM)
+            reason = outline.obstacle or self._needs_no_storm(module, outline, most_events)
+            reason = reason or (None if has_storm else NO_STORM)
             found = Unsolved(reason) if reason else self._at_mission_time(outline)
             if isinstance(found, Unsolved):
                 unsolved.update(dict.fromkeys(module.members, found))
@@ -177,7 +201,8 @@ class _Lowerer:
                 order = least_order(outline, values, most=None if self._survey.model.requirements else 2)
                 event = self._events[module] = self._event(module, outline, self._law(outline).name, order)
                 gates = frozenset(each.name for each in module.members if each.family)
-                self._result.solved[event.title] = SolvedModule(event, self._law(outline), gates)
+                law, lacks_times = self._law(outline), self._lacks_times(module)
+                self._result.solved[event.title] = SolvedModule(event, law, gates, lacks_times)
 
     def _law(self, outline: ModuleOutline) -> ModuleLaw:
         if (digest := outline.digest) not in self._laws:
@@ -213,7 +238,9 @@ class _Lowerer:
                 reason = outline.obstacle or (None if storm.is_installed() else NO_STORM)
                 law = refusing_law(outline, _refusal(root, reason)) if reason else self._law(outline).name
                 own = module if module.root else DynamicModule(root, module.members)
-                self._events[own] = self._event(own, outline, law, 1)
+                event = self._events[own] = self._event(own, outline, law, 1)
+                if not reason:
+                    self._result.solved[event.title] = SolvedModule(event, self._law(outline), frozenset())
 
     def _event(self, module: DynamicModule, outline: ModuleOutline, law: str, order: int) -> ModuleEvent:
         root = module.root

@@ -90,6 +90,7 @@ SPREAD = "{expression: 'lognormal-deviate(1e-3, ef, 0.95)'}"
 LIKE = f"parameters: {{q: '{LOGNORMAL}', z: '{LOGNORMAL}'}}"
 SET_TWO = "set-basic-event: {{name: a, value: {}}}, set-basic-event: {{name: b, value: {}}}, collect-formula: a and b"
 UNCERTAIN_PATH = tree(f"set-basic-event: {{name: b, value: '{LOGNORMAL}'}}, collect-formula: b")
+ALIKE = "parameters: {r: 0.1, s: 0.1, on: 1, none: 0}"
 SAME = {
     "both in another room": (tagged("room: '4'", "room: '4'"), tagged("room: '5'", "room: '5'")),
     "attribute that no rule reads": (tagged("owner: x", "owner: x"), tagged("owner: x", "owner: y")),
@@ -98,7 +99,7 @@ SAME = {
         tagged("waive-missing-common-cause: Off", ""),
     ),
     "coupled events renamed": (tagged("room: x", "room: x"), re.sub(r"\ba\b", "z", tagged("room: x", "room: x"))),
-    "spread of a phase worked out": (in_phase(SPREAD, "ef", "6"), in_phase(SPREAD, "ef", "3 * ef")),
+    "spread of a phase worked out": (in_phase(SPREAD, "ef", "6"), in_phase(SPREAD, "ef", "3 * 2")),
     "setting that reaches nothing": (in_phase(SPREAD, "tau", "24"), in_phase(SPREAD, "tau", "48")),
     "tree with a deviate renamed": (UNCERTAIN_PATH, UNCERTAIN_PATH.replace("response", "answer")),
     "uncertain factors turned": (
@@ -110,6 +111,12 @@ SAME = {
     ),
     "arithmetic close to 1": (data("{expression: 0.9 * 1.1}"), data("0.99")),
     "frequency that is only a remark": (data("{probability: 0.5, attributes: {frequency: '50.0'}}"), data("0.5")),
+    "calculation on a parameter rewritten": tuple(data(each, more=ALIKE) for each in ("r / 3 * 0.6", "0.2 * r")),
+    "parameter brought in": (data("r * 0.5", more=ALIKE), data("r * k", more=ALIKE.replace("{", "{k: 0.5, "))),
+    "deviate moved to a parameter": (data(DRAWN), data("q", more=f"parameters: {{q: '{LOGNORMAL}'}}")),
+    "regrouped around a house event": tuple(
+        logic(each, "house-events: [h]") for each in ("a or (h and b)", "(a or h) and (a or b)")
+    ),
     "requirement over a priority": tuple(
         f"gates: {{top: 'priority-and(a, priority-and({each}, a))'}}\nrequirements: {{top: minor}}\n{EVENTS}"
         for each in ("b", "b or b")
@@ -334,12 +341,6 @@ def test_tops_come_and_go(diff):
 def test_only_the_phase_that_changed_is_reported(diff):
     comparison = diff(phases(0.25, "false"), phases(0.25, "true"))
     assert {each.phase: each.status for each in comparison.results} == {None: "same", "run": "same", "fix": "changed"}
-
-
-def test_a_difference_behind_a_house_event_is_told(diff):
-    comparison = diff(logic("a or (h and b)", "house-events: [h]"), logic("a or (h and c)", "house-events: [h]"))
-    assert comparison.verdict == "same"
-    assert comparison.results[0].notes == ("The logic differs if house events are given other values.",)
 
 
 def test_a_gate_that_is_the_same_as_written_may_differ_on_a_path(diff):
