@@ -176,6 +176,12 @@ class History:
             events = top.events(np.array([self._start]))
             yield top.moments(np.array([1 / self.hours]), events.p, events.q)
 
+    @property
+    def falls(self) -> bool:
+        """Whether the probability is ever lower than it was before."""
+        values = self._integrals[0].values
+        return bool((np.maximum.accumulate(values) - values > _TOLERANCE * values.max()).any())
+
     @cached_property
     def never_recovers(self) -> bool:
         integrals, refusal = self._integrals

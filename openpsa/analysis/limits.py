@@ -16,6 +16,7 @@ from openpsa.model.requirements import AVIATION, PFD_BANDS, PFH_BANDS, PMHF_TARG
 
 # A value that is the limit must not miss it by rounding.
 _SLACK = 1 + 1e-12
+_MEAN_RATES = ("mean_failure_rate", "pfh", "pfh_undetected", "pmhf")
 _UNITS = {PER_HOUR: HOUR.per(), PER_YEAR: YEAR.per(), "fit": FIT}
 
 
@@ -90,9 +91,15 @@ def limits_of(requirement: ir.Requirement) -> Iterator[Limit]:
 def _of_a_gate(
     judge: Callable[[Mission, Check], Check], edge: float | None, entries: Sequence[Entry], blank: Check
 ) -> Check:
-    check = judge(entries[0].mission, blank)
+    mission = entries[0].mission
+    check = judge(mission, blank)
     is_on_the_edge = edge is not None and check.value is not None and check.value * _SLACK >= edge
-    return replace(check, met=False) if is_on_the_edge else check
+    if is_on_the_edge:
+        return replace(check, met=False)
+    is_a_mean_rate = check.measure in _MEAN_RATES and check.worst_flight is None
+    if check.met and check.value and is_a_mean_rate and (reason := mission.saturation(check.value, check.limit)):
+        raise Unchecked(reason)
+    return check
 
 
 def _order(mission: Mission, blank: Check) -> Check:
@@ -197,8 +204,9 @@ def _frequency(entries: Sequence[Entry], blank: Check) -> Check:
     rates = list(map(SequenceRates, entries))
     method = "exact" if all(entry.outcome.method == "exact" for entry in entries) else "upper-bound"
     check = _in_units(blank, [part for each in rates for part in each.parts()])
-    if check.met and (untested := next(filter(None, (each.untested_events() for each in rates)), None)):
-        raise Unchecked(untested)
+    doubts = (doubt for each in rates for doubt in (each.untested_events(), each.higher_earlier()))
+    if check.met and (doubt := next(filter(None, doubts), None)):
+        raise Unchecked(doubt)
     return replace(check, method=method)
 
 

@@ -1,5 +1,6 @@
 """What is known of one top over its mission or its phase, and why the rest is not."""
 
+import math
 from functools import cached_property
 
 from openpsa.analysis.flights import Flights
@@ -11,6 +12,8 @@ from openpsa.findings import name_some
 from openpsa.stochastic.trends import completes_a_cycle, cycles_in, has_repair
 
 BARE = "an event that is given as a bare probability can enable a failure, but not start one"
+# By this factor the rate of a top while it works may exceed its mean rate.
+_SATURATED = 3
 
 
 class Mission:
@@ -72,6 +75,18 @@ class Mission:
         if self.target.never_falls or (not self.has_repair and self.history.never_recovers):
             return (self.outcome.probability or 0.0) / self.hours
         return (self.history.at_start + self.failures()) / self.hours
+
+    def saturation(self, rate: float, limit: float) -> str | None:
+        """Why a mean rate below a limit proves nothing: a top that is down cannot fail, however poor its parts are."""
+        if self.target.never_falls:
+            last = self.outcome.probability or 0.0
+            factor = math.inf if last >= 1 else -math.log1p(-last) / last if last else 1.0
+        else:
+            down = self.history.mean_probability
+            factor = math.inf if down >= 1 else 1 / (1 - down)
+        if factor > _SATURATED and rate * factor > limit:
+            return "it is failed for most of the mission, and its mean rate is low only because it cannot fail again"
+        return None
 
     def start_rate(self) -> float:
         """What a top that holds from the start adds to its failures per hour."""

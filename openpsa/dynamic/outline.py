@@ -152,6 +152,14 @@ class _Outliner:
             parts = [part._replace(kind=self._own[each][0]) for part, each in zip(parts, order, strict=True)]
         return ModuleOutline(tuple(parts), number[output], tuple(values), obstacle)
 
+    def _untimed(self, vertex: Vertex) -> str | None:
+        """Storm would fail an event with an exposure at the start, and so let it prevent other failures."""
+        if vertex.family in (None, "spare", "dependency"):
+            return None
+        events = _events(vertex.inputs if vertex.kind == "mutual-exclusion" else vertex.inputs[1:])
+        data = ((each.name, self._network.data.expression(each.symbol)) for each in events if each.symbol)
+        return min((name for name, each in data if isinstance(each, ir.FailureModel) and each.exposure), default=None)
+
     def _obstacle(self, vertex: Vertex) -> str | None:
         kind, name = self._own[vertex][0], f"'{vertex.name}'"
         if self._module.root is None:
@@ -169,6 +177,8 @@ class _Outliner:
             return f"{name} has no constant failure rate"
         if kind.startswith("exclusive") and _overlap(vertex.inputs):
             return f"the inputs of the exclusive gate {name} can fail in one step"
+        if untimed := self._untimed(vertex):
+            return f"'{untimed}' has an exposure, and so no time of failure that {name} could put in order"
         for rival in vertex.rivals:
             # Storm would let one of them win, and not try the other.
             own, others = ([e for e in a.inputs if e not in b.inputs] for a, b in ((vertex, rival), (rival, vertex)))

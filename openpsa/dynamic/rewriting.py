@@ -150,7 +150,9 @@ class StaticRewriter:
                 return trigger
             label = f"The trigger of {vertex.name} fails its dependents"
             chance = ir.Number(vertex.operation.probability, source=vertex.source)
-            self._events.append(ir.BasicEvent(self._names.fresh(f"{vertex.name} (passes on)"), chance, label=label))
+            # It is no failure, so a trigger that can fail all dependents is one fault.
+            name = self._names.fresh(f"{vertex.name} (passes on)")
+            self._events.append(ModuleEvent(name, chance, title=name, order=0, label=label))
             return ir.Operation("and", (trigger, ir.EventRef(self._events[-1].name)), source=vertex.source)
         causes = (ir.EventRef(vertex.name), *(yield gather(map(self._acting, vertex.dependencies))))
         formula = ir.Operation("or", causes, source=vertex.source)

@@ -172,7 +172,9 @@ def _banded(mission: Mission) -> Integrity:
     if is_safe and _band(PFH_BANDS, pfh + history.at_start / hours) < _band(PFH_BANDS, pfh):
         reason_for_none = f"it is already failed at time 0 with probability {history.at_start:.3g}, which PFH omits"
         return Integrity(pfd, pfd_sil, pfh, None, None, f"{reason_for_none}; {BARE}")
-    return Integrity(pfd, pfd_sil, pfh, _band(PFH_BANDS, pfh) if is_safe else None, no_band, no_band)
+    if (band := _band(PFH_BANDS, pfh)) and is_safe and (saturation := mission.saturation(pfh, PFH_BANDS[-band])):
+        return Integrity(pfd, pfd_sil, pfh, None, None, saturation)
+    return Integrity(pfd, pfd_sil, pfh, band if is_safe else None, no_band, no_band)
 
 
 def _caveats(mission: Mission, measures: TimeMeasures) -> Iterator[str]:

@@ -12,6 +12,7 @@ from openpsa.analysis.measures.over_time import TimeMeasure, is_sil_top
 from openpsa.analysis.mission import Mission
 from openpsa.analysis.settings import Settings
 from openpsa.analysis.timed_top import Moments, NoFrequency, NotOverTime
+from openpsa.model.dynamic import ModuleEvent
 from openpsa.stochastic.over_time import COMPLEX_STEP
 
 
@@ -90,7 +91,9 @@ def _add(entry: Entry, average: TimeAverage, undetected: bool, *, is_headline: b
             entry.note("The probability per flight hour takes no credit for repair in flight, so it is an upper bound.")
     elif average.name == "pmhf":
         entry.outcome = replace(entry.outcome, pmhf=Pmhf(value))
-        single = min(value, _single_point(mission, undetected))
+        if (single := _single_point(mission, undetected)) is None:
+            return
+        single = min(value, single)
         rest = value - single if value - single > 1e-6 * value else 0.0
         entry.outcome = replace(entry.outcome, pmhf=Pmhf(value, value - rest, rest))
 
@@ -114,16 +117,24 @@ def _over(flights: Flights) -> PerFlightHour:
     return PerFlightHour(flights.average, flights.worst, flights.cycle, tuple(ranked))
 
 
-def _single_point(mission: Mission, undetected: bool) -> float:
+def _single_point(mission: Mission, undetected: bool) -> float | None:
     """The part of the PMHF in which one fault is enough. A bare probability beside it is its residual share.
 
-    Of what holds from the start, it has the events that are a cut set alone.
+    Of what holds from the start, it has the events that are a cut set alone. There is none with a dynamic module
+    that one fault may fail, since nothing shows how much of the module that is.
     """
     top, total = mission.history.top, 0.0
     none, all_work = np.zeros((len(top.moving_laws), 1)), np.ones((len(top.moving_laws), 1))
     alone = np.maximum(0, np.real(top.birnbaum(top.moments(np.ones(1), none, all_work))))
+    for row, number in enumerate(top.diagram.variables):
+        event = top.variables.table[number].event
+        if event.order > 1:
+            alone[row] = 0
+        elif event.order and alone[row].any() and isinstance(top.variables.symbol(event).element, ModuleEvent):
+            return None
     nothing = Moments(np.ones(1), np.zeros_like(alone), np.ones_like(alone))
     is_cut_set = np.real(top.birnbaum(nothing))[:, 0] == 1
+    is_cut_set &= np.array([top.variables.table[each].event.order == 1 for each in top.diagram.variables], dtype=bool)
     for moments in AVERAGES["pmhf"].moments(mission, undetected):
         plain = Moments(moments.weights, np.real(moments.p), np.real(moments.q))
         failures = np.maximum(0, np.imag(moments.p)) / COMPLEX_STEP
