@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from openpsa.findings import Finding, name_some
 from openpsa.model.requirements import TOTAL
+from openpsa.pipeline.baseline.event_changes import changes_of_events
 from openpsa.pipeline.baseline.law_changes import changes_of_hours, changes_of_laws
 from openpsa.pipeline.baseline.number_changes import told_apart
 from openpsa.pipeline.baseline.record import Mark, Record, ResultKey
@@ -35,9 +36,13 @@ def changes_of(
         found.append(Deviation("not-analysed", "its errors keep the model from being analysed", exit_code))
     elif old is not None:
         found += _of_model(old, new)
+        has_moves = new.moved_from == old.events_digest
         for key in sorted({*old.results, *new.results}):
-            of_result = _of_result(key, old, new, tolerances, tolerances.of(model, key.name), version)
-            found += (replace(each, result=key) for each in of_result)
+            tolerance = tolerances.of(model, key.name)
+            own = list(_of_result(key, old, new, tolerances, tolerance, version))
+            if has_moves and key in old.results and key in new.results and not any(each.fails for each in own):
+                own += changes_of_events(old.results[key], new.results[key], tolerances, tolerance)
+            found += (replace(each, result=key) for each in own)
     if old is not None and version > 1:
         found += _of_definitions(old, new, {each.code for each in found if each.fails})
     yield from found

@@ -35,7 +35,7 @@ def run_check(request: CheckRequest, progress: Callable[[int, int], None] | None
     if not members and (request.update or not old):
         raise CallError(f"no model was found under '{request.folder}'")
     is_outdated = version < VERSION and not request.update
-    now = _snapshots(members, request, version if is_outdated else VERSION, progress, remarks)
+    now = _snapshots(members, old, request, version if is_outdated else VERSION, progress, remarks)
     inputs.update(real(Path(each.path)) for snapshot in now.values() for each in snapshot.inputs)
     tolerances = Tolerances(request.tolerance, request.tolerances, request.increases_only)
     is_whole = not any(snapshot.fault for snapshot in now.values())
@@ -94,17 +94,19 @@ def _old_records(path: Path, inputs: set[Path], *, update: bool) -> tuple[dict[s
 
 def _snapshots(
     members: list[Member],
+    old: dict[str, Record],
     request: CheckRequest,
     version: int,
     progress: Callable[[int, int], None] | None,
     remarks: list[str],
 ) -> dict[str, Snapshot]:
     cache = request.cache and Cache(request.cache, request.folder, version)
-    found = {member.name: snapshot for member in members if cache and (snapshot := cache.get(member))}
+    cached = ((member.name, cache.get(member)) for member in members if cache)
+    found = {name: each for name, each in cached if each and each.is_weighed_against(old.get(name))}
     if any(each.code == "limit-reached" for snapshot in found.values() for each in snapshot.findings):
         remarks.append("A limit was reached in an earlier run; raise it, or pass --no-cache, to try again.")
     rest = [member for member in members if member.name not in found]
-    for member, snapshot in take_snapshots(rest, version, request.jobs, progress) if rest else ():
+    for member, snapshot in take_snapshots(rest, old, version, request.jobs, progress) if rest else ():
         found[member.name] = snapshot
         if cache:
             cache.put(member, snapshot)

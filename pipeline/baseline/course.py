@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from contextlib import suppress
+from typing import NamedTuple
 
 from openpsa.analysis.flights import Flights
 from openpsa.analysis.history import History
@@ -10,15 +11,21 @@ from openpsa.analysis.lifetime import mean_time_to_failure
 from openpsa.analysis.timed_top import NoFrequency, NotOverTime, TimedTop
 from openpsa.engine.diagram import Assembly
 from openpsa.engine.graph import Graph
+from openpsa.model.functions.function import NotSolved
 from openpsa.pipeline.baseline.quantity import ResultValue, SolvedTerm
 from openpsa.planning.variables import Variables
 from openpsa.stochastic.trends import completes_a_cycle, cycles_in, has_repair, never_falls
 
 
+class _EventCourse(NamedTuple):
+    mean: float
+    falls: bool
+
+
 class CourseMeasurer:
     def __init__(self, variables: Variables, graph: Graph, tick: Callable[[], None]) -> None:
         self._variables, self._laws, self._graph, self._tick = variables, variables.laws, graph, tick
-        self._shares_down: dict[tuple[int, float], float] = {}
+        self._courses: dict[tuple[int, float], _EventCourse] = {}
 
     def moves(self, law: int) -> bool:
         return self._laws.depends_on_time(law) or has_repair(self._laws, law)
@@ -75,12 +82,29 @@ class CourseMeasurer:
         cycles = (cycle for law in history.top.moving_laws for cycle in cycles_in(self._laws, law))
         return not all(completes_a_cycle(self._laws, cycle, history.hours) for cycle in cycles)
 
+    def earlier(self, number: int) -> float:
+        """The mean probability of an event if that falls at some time, and else the one after half the time."""
+        variable = self._variables.table[number]
+        if variable.is_fixed or not (hours := variable.situation.mission_time):
+            return variable.chance.p
+        law = self._laws.at_means(self._variables.law(number))
+        with suppress(NotOverTime, NotSolved):
+            if self._laws.depends_on_time(law):
+                if not never_falls(self._laws, law) and (alone := self._alone(law, number, hours)).falls:
+                    return alone.mean
+                return self._laws.point_value(law, hours / 2)
+        return variable.chance.p
+
     def _share_down(self, number: int, hours: float) -> float:
         """The mean probability of an event that can recover, and the last one of any other."""
         law = self._laws.at_means(self._variables.law(number))
         if never_falls(self._laws, law):
             return self._variables.table[number].chance.p
-        if (law, hours) not in self._shares_down:
+        return self._alone(law, number, hours).mean
+
+    def _alone(self, law: int, number: int, hours: float) -> _EventCourse:
+        if (law, hours) not in self._courses:
             alone = TimedTop(Assembly([number]).finish([2]), {}, self._variables, self._tick)
-            self._shares_down[law, hours] = History(alone, hours, with_rates=False).mean_probability
-        return self._shares_down[law, hours]
+            history = History(alone, hours, with_rates=False)
+            self._courses[law, hours] = _EventCourse(history.mean_probability, history.falls)
+        return self._courses[law, hours]

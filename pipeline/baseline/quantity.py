@@ -32,3 +32,8 @@ class ResultValue:
     hours: float
     named_laws: list[tuple[str, int]]
     labels: Labels
+
+
+def plain_question(question: Question) -> Question:
+    """The question without the details that a requirement asks for."""
+    return Question(question.root, flags=question.flags and bool(question.rewrites), rewrites=question.rewrites)

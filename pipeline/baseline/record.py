@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields, replace
 from typing import Any, NamedTuple
@@ -36,12 +37,39 @@ class ResultKey(NamedTuple):
         return {key: value for key, value in self._asdict().items() if value or key == "name"}
 
 
+# An event's probability at the end of the mission. One that changes with time has a second, for the time before.
+EventValue = float | list[float]
+
+
+class Move(NamedTuple):
+    """An event has another value than in the baseline. `effect` is the share by which that alone moves a result.
+
+    It is None where a limit was reached. `figure` is `probability`, `earlier` or, for an initiator, `frequency`.
+    """
+
+    event: str
+    figure: str
+    old: float
+    new: float
+    effect: float | None
+
+    @property
+    def own_share(self) -> float:
+        return self.new / self.old - 1 if self.old else math.inf
+
+    @property
+    def weight(self) -> float:
+        """Without the effect, the result is taken to move as the event does."""
+        return self.own_share if self.effect is None else self.effect
+
+
 @dataclass(frozen=True, slots=True)
 class Result:
     """A field is None where there is no such value, and `method` where it is exact.
 
     `laws` is a digest of all that decides a result that varies or has no value. One that varies also has `measures`.
-    `hours` is the length of a top's phase.
+    `hours` is the length of a top's phase. `events` has those with other values here than the model's record gives.
+    `moves` are the weightiest since the baseline, and no part of the next one.
     """
 
     probability: float | None = None
@@ -57,12 +85,15 @@ class Result:
     hours: float | None = None
     laws: str | None = None
     measures: Mapping[str, float | None] | None = None
+    events: Mapping[str, EventValue] | None = None
+    moves: tuple[Move, ...] | None = None
 
     def for_baseline(self) -> "Result":
         """How far the work got before a limit depends on the machine."""
         if self.unfinished:
             return Result(unfinished=True)
-        return self if len(self.single_points or ()) <= MOST_SINGLE_POINTS else replace(self, single_points=None)
+        named = self.single_points if len(self.single_points or ()) <= MOST_SINGLE_POINTS else None
+        return replace(self, single_points=named, moves=None)
 
 
 class Mark(NamedTuple):
@@ -85,7 +116,7 @@ class Record:
     """A model that could not be analysed has only findings and `content`, a digest of what it says.
 
     `limits` has what each requirement states. `gates` has the name of each gate by its digest; a baseline keeps only
-    the digests.
+    the digests. `moved_from` is the `events_digest` of the baseline to which the results' moves refer.
     """
 
     mission_time: float | None = None
@@ -98,9 +129,17 @@ class Record:
     gates: Mapping[str, str] = field(default_factory=dict)
     content: str | None = None
     costs: str | None = None
+    events: Mapping[str, EventValue] = field(default_factory=dict)
+    moved_from: str | None = None
+
+    @property
+    def events_digest(self) -> str:
+        own = sorted((key, each.events) for key, each in self.results.items() if each.events)
+        return short_digest([self.events, own])
 
     def for_baseline(self) -> "Record":
-        return replace(self, results={key: result.for_baseline() for key, result in self.results.items()})
+        results = {key: result.for_baseline() for key, result in self.results.items()}
+        return replace(self, results=results, moved_from=None)
 
     def to_json(self) -> dict[str, Any]:
         """The record as plain data, sorted, and without what is empty."""
@@ -110,9 +149,11 @@ class Record:
             "content": self.content,
             "costs": self.costs,
             "errors": [_mark_to_json(each) for each in sorted(self.errors)],
+            "events": dict(sorted(self.events.items())),
             "gates": [" ".join(gates[at : at + _GATES_ON_A_LINE]) for at in range(0, len(gates), _GATES_ON_A_LINE)],
             "limits": dict(sorted(self.limits.items())),
             "mission_time": self.mission_time,
+            "moved_from": self.moved_from,
             "priority_ands": self.priority_ands,
             "requirements": dict(sorted(self.requirements.items())),
             "results": rows,
@@ -168,4 +209,6 @@ def _result_from_json(row: Mapping[str, Any]) -> Result:
         stated["cut_sets"] = {int(order): int(count) for order, count in stated["cut_sets"].items()}
     if "single_points" in stated:
         stated["single_points"] = tuple(stated["single_points"])
+    if "moves" in stated:
+        stated["moves"] = tuple(Move(*each) for each in stated["moves"])
     return Result(**stated)

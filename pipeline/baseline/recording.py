@@ -51,7 +51,6 @@ def outcomes_of(results: Results) -> Iterator[tuple[ResultKey, Outcome]]:
 
 
 def _with_total(outcomes: Outcomes, alignment: str = "", phase: str = "") -> Iterator[tuple[ResultKey, Outcome]]:
-    """Its laws are guarded through its sequences."""
     yield from keyed(outcomes, alignment, phase)
     if (total := outcomes.total) and (total.frequency is not None or total.unfinished):
         yield ResultKey(TOTAL, TOTAL, "", alignment, phase), total

@@ -20,6 +20,13 @@ class Snapshot:
     inputs: tuple[InputFile, ...] = ()
     fault: int = exit_codes.DONE
 
+    def is_weighed_against(self, baseline: Record | None) -> bool:
+        """Whether the moves of its events are those since this baseline."""
+        record = self.record
+        if baseline is None or not (baseline.events and record.events):
+            return True
+        return baseline.events_digest in (record.events_digest, record.moved_from)
+
     @staticmethod
     def of(record: Record, findings: tuple[Finding, ...], inputs: tuple[InputFile, ...] = ()) -> "Snapshot":
         """Adds the errors and warnings to the record."""

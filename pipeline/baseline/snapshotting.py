@@ -27,6 +27,7 @@ class _Recording(Task):
 
     options: Mapping[str, Any]
     version: int
+    baseline: Record | None
 
     def run(self, model: Model, output: Path | None, limits: ProcessLimits) -> Done:
         # A model that cannot be read is read in every run, which must not pay for the engine.
@@ -49,7 +50,7 @@ class _Recording(Task):
         else:
             record, findings = record_of(results, survey), results.findings
             if self.version > 1:
-                record, limits_reached = completed(record, results, survey, started)
+                record, limits_reached = completed(record, results, survey, started, self.baseline)
                 findings += tuple(limits_reached)
         return Done(exit_codes.DONE, (), details={"snapshot": Snapshot.of(record, findings, model.inputs)})
 
@@ -69,14 +70,16 @@ def _perform(job: BatchJob) -> Done:
 
 
 def take_snapshots(
-    members: Sequence[Member], version: int, side_by_side: int, progress: Callable[[int, int], None] | None
+    members: Sequence[Member],
+    baselines: Mapping[str, Record],
+    version: int,
+    side_by_side: int,
+    progress: Callable[[int, int], None] | None,
 ) -> Iterator[tuple[Member, Snapshot]]:
     """Yields each model with its snapshot as soon as that is finished."""
     memory = {"memory_limit": default_memory_limit() / min(side_by_side, len(members))}
-    jobs = [
-        BatchJob(_Recording({**memory, **each.analysis}, version), each.files, None, each.reading, ProcessLimits())
-        for each in members
-    ]
+    tasks = ((each, _Recording({**memory, **each.analysis}, version, baselines.get(each.name))) for each in members)
+    jobs = [BatchJob(task, each.files, None, each.reading, ProcessLimits()) for each, task in tasks]
     finished = 0
 
     def tick() -> None:

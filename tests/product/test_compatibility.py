@@ -21,7 +21,7 @@ from openpsa.converters.tables.columns import COLUMNS
 STORED = FIXTURES / "version-1"
 DIGEST = "f6e3bccb22945c37fa0380f93032edb85ae171acfcd2418cbf6e90c1795bf710"
 STORED_2 = FIXTURES / "version-2"
-DIGEST_2 = "f5757a3e2071419860b284e0902603bde54696b2224a781a4937cbea413f87f0"
+DIGEST_2 = "00654fb39e8886ea871cd04642b21a7c858355da41300e07b5ba5efb49df89a3"
 
 A, B, C = 0.1, 0.2, 0.3
 ONE = A * (1 - B) * (1 - C) + (1 - A) * B * (1 - C) + (1 - A) * (1 - B) * C

@@ -48,3 +48,11 @@ def failures(folder, *options):
     found = {change["code"] for model in verdict["models"] for change in model["changes"] if change["fails"]}
     assert (verdict["exit_code"], verdict["passed"], bool(done.code)) == (done.code, not found, bool(found))
     return found
+
+
+def failures_by_model(folder, *options):
+    models = meeting("check", call("check", folder, "--format=json", *options).out)["models"]
+    return {
+        model["name"].removesuffix(".yaml"): {change["code"] for change in model["changes"] if change["fails"]}
+        for model in models
+    }

@@ -163,16 +163,16 @@ def test_a_limit_never_passes(save, tmp_path):
 @pytest.mark.parametrize(
     ("old", "new", "line", "words"),
     [
-        ('"schema_version": 2', '"schema_version": 3', 13, "version 3"),
-        ('"schema_version": 2', '"schema_version": 0', 13, "cannot be 0"),
-        ('"schema_version": 2', '"version": 2', 13, "'version' is no key"),
-        ('"probability"', '"probabilty"', 9, "Did you mean 'probability'"),
-        ("0.0002", '"0.0002"', 9, "must be a number"),
-        ("0.0002", "NaN", 9, "must be a number"),
-        ("0.0002", "1e999", 9, "at most"),
-        ('"results": [', '"results": [{"kind": "top", "name": "no-flow"},', 9, "recorded twice"),
-        ('"results"', '"mission_time": 1, "results"', 8, "repeated"),
-        ('      "results"', '<<<<<<< HEAD\n"results"', 8, "merge conflict"),
+        ('"schema_version": 2', '"schema_version": 3', 17, "version 3"),
+        ('"schema_version": 2', '"schema_version": 0', 17, "cannot be 0"),
+        ('"schema_version": 2', '"version": 2', 17, "'version' is no key"),
+        ('"probability"', '"probabilty"', 13, "Did you mean 'probability'"),
+        ("0.0002", '"0.0002"', 13, "must be a number"),
+        ("0.0002", "NaN", 13, "must be a number"),
+        ("0.0002", "1e999", 13, "at most"),
+        ('"results": [', '"results": [{"kind": "top", "name": "no-flow"},', 13, "recorded twice"),
+        ('"results"', '"mission_time": 1, "results"', 12, "repeated"),
+        ('      "results"', '<<<<<<< HEAD\n"results"', 12, "merge conflict"),
     ],
 )
 def test_a_damaged_baseline_is_an_error_with_its_line(folder, old, new, line, words):

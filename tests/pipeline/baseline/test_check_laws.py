@@ -6,7 +6,7 @@ from statistics import NormalDist
 
 import pytest
 from support import tangle
-from support.checks import call, failures, meeting, update
+from support.checks import call, failures, failures_by_model, update
 
 from openpsa.converters import read, write
 
@@ -91,14 +91,6 @@ CASES = {
     "an unreadable model": (UNREADABLE, "0.2", "0.19", *[{"model-edited"}] * 3),
     "a model without results": ("basic-events: {a: 0.1}", "0.1", "0.2", *[{"model-edited"}] * 3),
 }
-
-
-def failures_by_model(folder, *options):
-    models = meeting("check", call("check", folder, "--format=json", *options).out)["models"]
-    return {
-        model["name"].removesuffix(".yaml"): {change["code"] for change in model["changes"] if change["fails"]}
-        for model in models
-    }
 
 
 @pytest.mark.slow
