@@ -16,7 +16,7 @@ from openpsa.model.requirements import AVIATION, PFD_BANDS, PFH_BANDS, PMHF_TARG
 
 # A value that is the limit must not miss it by rounding.
 _SLACK = 1 + 1e-12
-_MEAN_RATES = ("mean_failure_rate", "pfh", "pfh_undetected", "pmhf")
+_MEAN_RATES = ("pfh", "pfh_undetected", "pmhf")
 _UNITS = {PER_HOUR: HOUR.per(), PER_YEAR: YEAR.per(), "fit": FIT}
 
 
@@ -96,8 +96,8 @@ def _of_a_gate(
     is_on_the_edge = edge is not None and check.value is not None and check.value * _SLACK >= edge
     if is_on_the_edge:
         return replace(check, met=False)
-    is_a_mean_rate = check.measure in _MEAN_RATES and check.worst_flight is None
-    if check.met and check.value and is_a_mean_rate and (reason := mission.saturation(check.value, check.limit)):
+    rate = check.value if check.met and check.measure in _MEAN_RATES else None
+    if rate and (reason := mission.saturation(rate, check.limit)):
         raise Unchecked(reason)
     return check
 

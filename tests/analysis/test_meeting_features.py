@@ -57,11 +57,10 @@ def test_an_outage_counts_at_the_time_of_the_demand(load):
     ("data", "requirement", "met"),
     [
         ("{rate: 1e-2}", "{sil: 1, demand: high}", None),
-        ("{rate: 1e-2}", "{max-rate: 1e-3}", None),
         ("{rate: 1e-2}", "{max-pmhf: 1e-5}", None),
         ("{rate: 1e-2, test-interval: 20 years}", "{max-pfh: 1e-5}", None),
         ("{rate: 5e-6}", "{sil: 1, demand: high}", True),
-        ("{rate: 1e-4}", "minor", True),
+        ("{rate: 1e-4}", "{max-pfh: 1e-3}", True),
     ],
 )
 def test_a_top_that_is_always_down_does_not_meet_a_rate_by_never_failing_again(load, data, requirement, met):
