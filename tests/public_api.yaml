@@ -22,7 +22,7 @@ signatures:
   openpsa:Sweep: model, *names, :tops=(), :mission_time=None
   openpsa:Sweep.evaluate: self, values
   openpsa:compare: old, new, :mission_time=None, :sil=False, :frequency=False, :max_cut_sets=10, :cut_off=None,
-    :effort=1.0, :time_limit=None, :memory_limit=None
+    :effort=1.0, :time_limit=None, :memory_limit=None, :rules=None
   openpsa:convert: model, path, :format=None, :dialect=None, :allow_loss=False
   openpsa.converters:from_dict: data
   openpsa.converters:to_dict: model

@@ -15,22 +15,23 @@ from openpsa.comparison.declarations import Declared, declared_differently
 from openpsa.comparison.edits import Edits
 from openpsa.comparison.effects import Results, with_effects
 from openpsa.comparison.inventory import DefinitionKey, Inventory, take_inventory
+from openpsa.comparison.masked_logic import masked_differences
 from openpsa.comparison.plans import Address, Plan, Plans
 from openpsa.comparison.regrouping import merge_equivalents
 from openpsa.comparison.renames import find_renames
 from openpsa.comparison.results import Comparison, ResultChange, Verdict
 from openpsa.comparison.rewriting import after_rewrites
-from openpsa.comparison.runner import Runner, Unfinished
+from openpsa.comparison.runner import Runner
 from openpsa.comparison.single_edits import Side
 from openpsa.comparison.total import total_of
 from openpsa.comparison.verdicts import Judge, Judgement, Sides
-from openpsa.comparison.what_if import what_ifs
 from openpsa.findings import ModelError, has_errors, in_report_order
 from openpsa.planning.survey import Survey
 from openpsa.planning.top_gates import top_gates
 from openpsa.validation.policy import Policy
 from openpsa.validation.structure import check
 
+_DORMANT = "The logic differs if house events are given other values."
 _SHARING = "It shares a distribution with other sequences than before, which changes the spread of the total."
 
 
@@ -105,7 +106,7 @@ def compare(
 
 
 class _Study:
-    """`hidden` gains the edits that leave each result as it is, but change the total or a run with other values."""
+    """`hidden` gains the edits that leave each result as it is, but change the spread of the total."""
 
     def __init__(self, runner: Runner, old: Inventory, new: Inventory, changes: Changes) -> None:
         self._runner, self._changes = runner, changes
@@ -133,31 +134,10 @@ class _Study:
         judgements |= self._with_flags_kept(
             {a: (old[a], new[a]) for a in both if judgements[a].status == "same" and both[a][0] is not old[a]}
         )
+        edited = [a for a, each in judgements.items() if each.status == "same" and self.edits.has_logic_under(a)]
+        for address in masked_differences(runner, self._old.inventory, self._new.inventory, edited):
+            judgements[address].notes.append(_DORMANT)
         return judgements, rewritten
-
-    def _judge_what_ifs(self, judgements: dict[Address, Judgement]) -> None:
-        changes, inventories = self.edits.changes, (self._old.inventory, self._new.inventory)
-        reworded = {key for key, each in changes.items() if "form" in each.aspects}
-        same = [a for a, each in judgements.items() if each.status == "same" and self.edits.changes_under(a)]
-        for old, new, note in what_ifs(*inventories, changes) if same else ():
-            if self._runner.is_late:
-                for address in same:
-                    judgements[address].leave_open(Unfinished("time"))
-                return
-            try:
-                study = _Study(self._runner, old, new, Changes(old, new, [], set()))
-            except ModelError:
-                continue
-            self.hidden.update(key for key in study._changes.changed_data if key in reworded)
-            found, _ = study._judged()
-            for address in [each for each in same if each in found and found[each].status != "same"]:
-                if found[address].status == "changed":
-                    edits = changes.keys() & study.edits.under(address)
-                    self.hidden.update(edits or self.edits.changes_under(address))
-                    judgements[address].notes.append(note)
-                    same.remove(address)
-                elif found[address].is_stopped:
-                    judgements[address] = found[address]
 
     def _judge_sharing(self, judgements: Mapping[Address, Judgement]) -> None:
         same = {address for address, each in judgements.items() if each.status == "same"}
@@ -174,7 +154,6 @@ class _Study:
         runner = self._runner
         judgements, rewritten = self._judged()
         self._judge_sharing(judgements)
-        self._judge_what_ifs(judgements)
         old, new = rewritten
         plans = {address: (old.get(address), new.get(address)) for address in (*new, *old)}
         results = {address: self._result(address, *sides, judgements.get(address)) for address, sides in plans.items()}

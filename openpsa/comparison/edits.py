@@ -57,6 +57,9 @@ class Edits:
         versions = (self.changes[key].old, self.changes[key].new)
         return any(isinstance(each, ir.BasicEvent) and frequency_of(each) is not None for each in versions)
 
+    def has_logic_under(self, address: Address) -> bool:
+        return any("logic" in self.changes[key].aspects for key in self.changes_under(address))
+
     def counting_in_themselves(self, results: Collection[Address]) -> set[DefinitionKey]:
         """The changes that make the models differ whatever the results say: of data, or out of their sight."""
         seen = {key for address in results for key in self.changes_under(address)}

@@ -11,6 +11,7 @@ from openpsa.findings import Finding, ModelError
 from openpsa.pipeline import exit_codes
 from openpsa.pipeline.cli.common import FiniteRange, limit_options, mission_time_option, reading_options, tell
 from openpsa.pipeline.cli.report_options import formats_by_path, report_options
+from openpsa.pipeline.cli.rule_options import config_option, configured_rules
 
 if TYPE_CHECKING:
     from openpsa.model import Model
@@ -28,6 +29,7 @@ _FROM_GIT, _FROM_GIT_RENAMED = 7, 9
 @click.option("--new", "new_files", metavar="FILE", multiple=True, help="A further file of the new model. Repeatable.")
 @report_options(_FORMATS, "Write a report; .html, .json or .md picks the format. Repeatable.")
 @click.option("--git", "for_git", is_flag=True, help="Take the arguments of git's diff driver, and exit with 0.")
+@config_option
 @mission_time_option
 @click.option("--sil", is_flag=True, help="Show how the average PFD and the PFH of each top moved.")
 @click.option("--frequency", is_flag=True, help="Show how the failure frequency, MTBF and MTTF of each top moved.")
@@ -60,6 +62,7 @@ def diff(
     outputs: tuple[str, ...],
     report_format: str | None,
     for_git: bool,
+    config: str | None,
     read_options: dict[str, Any],
     **options: Any,
 ) -> int:
@@ -80,7 +83,7 @@ def diff(
     (old, new), names = _from_git(paths) if for_git else _from_user(paths, old_files, new_files)
     try:
         models = _load([[*old, *old_files], [*new, *new_files]], read_options, outputs)
-        comparison = compare(*models, **options)
+        comparison = compare(*models, rules=configured_rules(config), **options)
     except ModelError as failure:
         tell(each for each in failure.findings if each.severity == "error")
         if formats.get("-") == "json":

@@ -9,13 +9,14 @@ import click
 from openpsa.pipeline.cli.common import Command, FiniteRange, with_options
 from openpsa.pipeline.project.names import file_in
 
+config_option = click.option(
+    "--config",
+    metavar="FILE",
+    type=click.Path(exists=True, dir_okay=False),
+    help="Take the rule settings from this pipeline file. Default: openpsa.yaml, if it is here.",
+)
 _OPTIONS = (
-    click.option(
-        "--config",
-        metavar="FILE",
-        type=click.Path(exists=True, dir_okay=False),
-        help="Take the rule settings from this pipeline file. Default: openpsa.yaml, if it is here.",
-    ),
+    config_option,
     click.option(
         "--rule",
         "levels",
@@ -42,7 +43,7 @@ def rule_options(command: Command) -> Command:
     def with_rules(config: str | None, levels: tuple[str, ...], **arguments: Any) -> int:
         from openpsa.validation.policy import BadRule, Policy
 
-        rules = _configured(config or file_in(Path()))
+        rules = configured_rules(config)
         rules.update((code.strip(), level.strip()) for code, _, level in (each.partition("=") for each in levels))
         rules.update((key, value) for key in ("beta", "effort") if (value := arguments.pop(key)) is not None)
         try:
@@ -54,8 +55,8 @@ def rule_options(command: Command) -> Command:
     return with_options(with_rules, _OPTIONS)
 
 
-def _configured(path: str | Path | None) -> dict[str, Any]:
-    if path is None:
+def configured_rules(config: str | None) -> dict[str, Any]:
+    if (path := config or file_in(Path())) is None:
         return {}
     from openpsa.findings import ModelError
     from openpsa.pipeline.project.file import load_rules

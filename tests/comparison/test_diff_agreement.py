@@ -100,53 +100,6 @@ def test_an_initiating_event_that_is_repaired_has_its_number_of_occurrences(diff
     assert (large.causes[0].without, large.causes[0].alone) == large.frequency
 
 
-ALIKE = "parameters: {r: 0.1, s: 0.1, choice: 1, nil: 0}\n"
-HOUSE = "house-events: [h]\nbasic-events: {a: 0.1, b: 0.2, c: 0.3}\n"
-SCALE = "alignments: {y: {phases: {p: {time-fraction: 1, instructions: [set-parameter: {name: r, value: %s}]}}}}"
-
-
-def event(expression):
-    return f"gates: {{top: a and b}}\nbasic-events: {{a: '{expression}', b: s}}\n{ALIKE}"
-
-
-WHAT_IFS = {
-    "behind a house event": ([f"gates: {{top: a or (h and {each})}}\n{HOUSE}" for each in "bc"], {"h": True}),
-    "below a house event": (
-        [f"gates: {{top: a or (h and g), g: b {w} c}}\n{HOUSE}" for w in ("or", "and")],
-        {"h": True},
-    ),
-    "a house event dropped": ([f"gates: {{top: {each}}}\n{HOUSE}" for each in ("a or h", "a")], {"h": True}),
-    "a house event on a path": (
-        [tree(fails=f"collect-formula: a or (h and {each})", more=HOUSE) for each in "bc"],
-        {"h": True},
-    ),
-    "another parameter of the same value": ([event("r"), event("s")], {"s": 0.5}),
-    "a parameter put in that stays": ([event("s"), event("0.1")], {"s": 0.5}),
-    "parameters swapped": ([event("r + 2 * s"), event("s + 2 * r")], {"s": 0.3}),
-    "a parameter of 0": ([event("r + nil"), event("r + 2 * nil")], {"nil": 0.1}),
-    "a branch not taken": ([event(f"ite(choice, 0.1, {each})") for each in (0.2, 0.3)], {"choice": 0}),
-    "a parameter on a path": ([tree(fails=f"collect-expression: {each}", more=ALIKE) for each in "rs"], {"s": 0.5}),
-    "a parameter in a phase": ([event("r") + SCALE % each for each in (0.3, "3 * r")], {"r": 0.2}),
-}
-
-
-@pytest.mark.parametrize("case", WHAT_IFS)
-def test_an_edit_that_shows_only_under_set_counts(load, case):
-    texts, values = WHAT_IFS[case]
-    models = [load(text, f"{side}.yaml") for side, text in enumerate(texts)]
-
-    def numbers(model, **options):
-        found = analyze(model, rules={"select": []}, **options)
-        return [each.probability for view in (found, *found.alignments) for each in view.tops + view.sequences]
-
-    assert numbers(models[0]) == close(numbers(models[1]))
-    assert numbers(models[0], overrides=values) != close(numbers(models[1], overrides=values))
-    for comparison in (compare(*models), compare(*models[::-1])):
-        assert comparison.verdict == "different"
-        assert not all(each.is_noted for each in comparison.changes)
-        assert any("given other values" in note for each in comparison.results for note in each.notes)
-
-
 def test_a_deviate_that_moves_behind_a_fork_is_no_longer_shared(diff):
     drawn, half = "collect-expression: 'uniform-deviate(0, 1)'", "collect-expression: 0.5"
     before, behind = tree(start=drawn, works=half, fails=half), tree(works=f"{drawn}, {half}", fails=f"{half}, {drawn}")

@@ -99,7 +99,7 @@ SAME = {
         tagged("waive-missing-common-cause: Off", ""),
     ),
     "coupled events renamed": (tagged("room: x", "room: x"), re.sub(r"\ba\b", "z", tagged("room: x", "room: x"))),
-    "spread of a phase worked out": (in_phase(SPREAD, "ef", "6"), in_phase(SPREAD, "ef", "3 * 2")),
+    "spread of a phase worked out": (in_phase(SPREAD, "ef", "6"), in_phase(SPREAD, "ef", "3 * ef")),
     "setting that reaches nothing": (in_phase(SPREAD, "tau", "24"), in_phase(SPREAD, "tau", "48")),
     "tree with a deviate renamed": (UNCERTAIN_PATH, UNCERTAIN_PATH.replace("response", "answer")),
     "uncertain factors turned": (
@@ -341,6 +341,12 @@ def test_tops_come_and_go(diff):
 def test_only_the_phase_that_changed_is_reported(diff):
     comparison = diff(phases(0.25, "false"), phases(0.25, "true"))
     assert {each.phase: each.status for each in comparison.results} == {None: "same", "run": "same", "fix": "changed"}
+
+
+def test_a_difference_behind_a_house_event_is_told(diff):
+    comparison = diff(logic("a or (h and b)", "house-events: [h]"), logic("a or (h and c)", "house-events: [h]"))
+    assert comparison.verdict == "same"
+    assert comparison.results[0].notes == ("The logic differs if house events are given other values.",)
 
 
 def test_a_gate_that_is_the_same_as_written_may_differ_on_a_path(diff):

@@ -2,7 +2,6 @@
 
 import random
 from dataclasses import replace
-from itertools import product
 
 import pytest
 from hypothesis import given, settings
@@ -84,22 +83,13 @@ def probability(model, gate):
     return TruthTable(model).probability(lambda row: row[gate])
 
 
-def differ_with_other_house_events(old, new):
-    for values in product((False, True), repeat=len(old.house_events)):
-        houses = tuple(replace(each, value=value) for each, value in zip(old.house_events, values, strict=True))
-        before, after = (TruthTable(replace(each, house_events=houses)).rows for each in (old, new))
-        if before != after:
-            return True
-    return False
-
-
 @settings(max_examples=120)
 @given(pairs())
 def test_every_figure_agrees(pair):
     old, new = pair
     before, after = TruthTable(old), TruthTable(new)
     comparison = compare(old, new, max_cut_sets=1000)
-    differs = before.chances != after.chances or differ_with_other_house_events(old, new)
+    differs = before.chances != after.chances
     assert [each.name for each in comparison.results] == [gate.name for gate in new.gates]
     for result in comparison.results:
         if check_logic(result, before, after):
