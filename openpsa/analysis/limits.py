@@ -210,6 +210,18 @@ def _frequency(entries: Sequence[Entry], blank: Check) -> Check:
     return replace(check, method=method)
 
 
+def unchecked(blank: Check, reason: str) -> Check:
+    """A limit on a frequency keeps its unit, as it does beside a value."""
+    if blank.measure == "frequency" and isinstance(blank.limit, Quantity):
+        unit = _unit_shown(blank.limit)
+        blank = replace(blank, limit=blank.limit.in_unit(_UNITS[unit]), unit=unit)
+    return replace(blank, refused=reason)
+
+
+def _unit_shown(limit: Quantity) -> str:
+    return PER_HOUR if limit.unit == HOUR.per() else PER_YEAR
+
+
 def _in_units(blank: Check, parts: list[tuple[float, str | None]]) -> Check:
     """A limit without a unit is in that of the frequencies. A frequency without one may be per hour or per year."""
     units, limit = {unit for _, unit in parts}, blank.limit
@@ -219,7 +231,7 @@ def _in_units(blank: Check, parts: list[tuple[float, str | None]]) -> Check:
     elif not isinstance(limit, Quantity):
         raise Unchecked("its frequencies are in different units, and the limit has none")
     else:
-        shown = PER_HOUR if limit.unit == HOUR.per() else PER_YEAR
+        shown = _unit_shown(limit)
         least, most = (
             math.fsum(value * _UNITS.get(unit or "", guess).size / _UNITS[shown].size for value, unit in parts)
             for guess in (YEAR.per(), HOUR.per())

@@ -9,7 +9,8 @@ from typing import Any
 from openpsa import model as ir
 from openpsa.findings import BadOption, Finding, did_you_mean, name_some, note, warning
 from openpsa.model.coverage import after_coverage, assignments, assignments_by_event
-from openpsa.model.quantities import FIT, HOUR, PLAIN, YEAR, Quantity, wrong_kind
+from openpsa.model.initiators import FREQUENCY, frequency_of, initiator
+from openpsa.model.quantities import FIT, HOUR, PLAIN, RATE, YEAR, Quantity, as_written, wrong_kind
 from openpsa.model.symbols import Event, Symbol, Symbols
 from openpsa.model.walk import descendants, with_replacements
 from openpsa.planning.survey import Survey
@@ -38,6 +39,11 @@ def with_values(symbols: Symbols, values: Mapping[str, float], stand_in: StandIn
             added.append(ir.BasicEvent(f"{symbol.id} (set)", number, label=element.label, source=element.source))
             changed[id(element)] = element
             changed.update((id(each), replace(each, name=added[-1].name)) for each in _uses(symbols, symbol))
+        elif _is_frequency(symbol, value):
+            stated = frequency_of(element)
+            # A plain 0 among frequencies with units would take the unit from all results.
+            frequency = Quantity("0", stated.unit) if isinstance(stated, Quantity) and not value else value
+            changed[id(element)] = _with_frequency(element, frequency)
         elif isinstance(element, ir.HouseEvent):
             changed[id(element)] = replace(element, value=bool(value))
         elif isinstance(element, ir.BasicEvent):
@@ -51,6 +57,25 @@ def with_values(symbols: Symbols, values: Mapping[str, float], stand_in: StandIn
             changed[id(element)] = replace(element, formula=ir.EventRef(added[-1].name))
     model = with_replacements(symbols.model, changed)
     return replace(model, basic_events=(*model.basic_events, *added))
+
+
+def _is_frequency(symbol: Symbol[Any], value: float) -> bool:
+    """True and false say whether an initiator has occurred, and so make an ordinary event of it."""
+    return frequency_of(symbol.element) is not None and not isinstance(value, bool)
+
+
+def _with_frequency(event: ir.BasicEvent, frequency: float) -> ir.BasicEvent:
+    anew = initiator(event.name, frequency, event.source)
+    others = tuple(each for each in event.attributes if each.name != FREQUENCY)
+    return replace(event, expression=anew.expression, attributes=others + anew.attributes)
+
+
+def _check_frequency(symbol: Event, value: float) -> None:
+    own = frequency_of(symbol.element)
+    if not 0 <= value < math.inf or wrong_kind(value, RATE):
+        raise BadOption(f"the initiator '{symbol.id}' cannot be set to {as_written(value)}; give a frequency")
+    if value and isinstance(own, Quantity) and not isinstance(value, Quantity):
+        raise BadOption(f"the frequency of '{symbol.id}' is written as {own.text}, so give the new one a unit too")
 
 
 def _in_its_unit(parameter: Symbol[ir.Parameter], value: float) -> float:
@@ -126,6 +151,9 @@ def find_settable(symbols: Symbols, name: str) -> Symbol[Any]:
 
 
 def check_value(symbol: Event, value: float) -> None:
+    if _is_frequency(symbol, value):
+        _check_frequency(symbol, value)
+        return
     if not math.isfinite(value) or (symbol.kind != "parameter" and not 0 <= value <= 1):
         needs = "a finite number" if symbol.kind == "parameter" else "a probability, true or false"
         raise BadOption(f"'{symbol.id}' cannot be set to {value:g}; give {needs}")

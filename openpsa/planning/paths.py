@@ -7,6 +7,7 @@ from typing import Any
 from openpsa import model as ir
 from openpsa.engine.graph import TRUE
 from openpsa.findings import Finding, error, warning
+from openpsa.model.initiators import frequency_of
 from openpsa.model.process_flags import states_its_flags
 from openpsa.model.symbols import ROOT, Event, Symbols
 from openpsa.model.walk import Walk, gather, run
@@ -162,6 +163,8 @@ class Walker:
         context = path.context.with_value(symbol, self._bound(instruction, path))
         if self._states_its_flags and symbol.kind == "basic-event":
             context = _with_house_value(context, symbol, instruction.value)
+        if frequency_of(symbol.element) is not None and not _is_flag(instruction.value, self._states_its_flags):
+            context = _without_initiator(context, symbol, instruction)
         return replace(path, context=context)
 
     def _bound(self, assignment: ir.Assignment, path: Path) -> ir.Formula | Setting:
@@ -190,6 +193,19 @@ def _with_house_value(context: Context, event: Event, value: ir.Node) -> Context
     if isinstance(value, ir.Number) and isinstance(value.value, bool):
         formulas[event] = ir.Constant(value.value)
     return replace(context, formulas=formulas)
+
+
+def _is_flag(value: ir.Node, states_its_flags: bool) -> bool:
+    return states_its_flags and isinstance(value, ir.Number) and isinstance(value.value, bool)
+
+
+def _without_initiator(context: Context, initiator: Event, assignment: ir.Assignment) -> Context:
+    """An initiator has one frequency throughout, so an instruction can only switch it off."""
+    if assignment.value != ir.Number(0):
+        message = f"{assignment.tag} of '{initiator.id}' is not evaluated, since that is an initiator"
+        hint = "Only 0 can be set. For another frequency, define a second initiator, and choose with a house event."
+        raise Refused(warning("not-evaluated", message, assignment.source, hint, initiator.id))
+    return context.with_value(initiator, ir.Constant(False))
 
 
 def _too_many_steps(node: ir.Node) -> Refused:

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from openpsa.analysis.results import Outcomes, Results
 from openpsa.findings import Finding, name_some
 from openpsa.pipeline.html import trees, verdict
+from openpsa.pipeline.html.abridging import abridged
 from openpsa.pipeline.html.page import Assets, rendered
 from openpsa.pipeline.reports import basis_blocks, input_blocks, outline, words
 from openpsa.pipeline.reports.notation import Notation, stated
@@ -34,7 +35,8 @@ def report_page(results: Results, assets: Assets | None = None) -> Iterator[str]
 
 
 def _page(results: Results, assets: Assets | None) -> Iterator[str]:
-    chapters = list(outline.chapters(results))
+    left_out = abridged(results)
+    chapters = list(outline.chapters(results, left_out))
     links = {id(each.outcome): f"#result-{number}" for number, each in enumerate(chapters, 1)}
     inputs = list(input_blocks.in_full(results))[1:]
     yield from rendered(
@@ -53,6 +55,7 @@ def _page(results: Results, assets: Assets | None) -> Iterator[str]:
         worst=verdict.worst_findings(results.findings),
         galleries=trees.galleries(results),
         chapters=chapters,
+        abridged=sum(id(each.outcome) in left_out for each in chapters),
         is_folded=len(chapters) > _MOST_OPEN_CHAPTERS,
         further=[*outline.tables(Outcomes(gates=results.gates), "", 2), *outline.alignments(results, 2)],
         groups=_grouped(words.worth_telling(results.findings)),

@@ -1,7 +1,8 @@
 """What a report for people says, in order."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Container, Iterable, Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 from pathlib import PurePath
 from typing import NamedTuple
 
@@ -18,6 +19,7 @@ _NUMERIC = (
     *("Value", "Probability", "Frequency", "Failures per hour", "Average PFD", "PFH"),
     *("Cut sets", "Truncated MCUB", "Truncated frequency", "Order"),
 )
+_ABRIDGED = Remark("Its cut sets and further measures are left out here. Every other format of the report has them.")
 
 
 class Chapter(NamedTuple):
@@ -29,7 +31,12 @@ class Chapter(NamedTuple):
 
 
 def title(subject: Results | Model) -> str:
-    return subject.name or (PurePath(subject.inputs[0].path).stem if subject.inputs else "Model")
+    if subject.name or not subject.inputs:
+        return subject.name or "Model"
+    first, *others = (PurePath(each.path) for each in subject.inputs)
+    # One event tree would pass for the subject of a whole plant.
+    alike = sum(each.suffix == first.suffix for each in others)
+    return f"{first.stem} and {len(others)} more files" if alike > 1 else first.stem
 
 
 def summary(results: Results) -> Iterator[Block]:
@@ -67,15 +74,16 @@ def alignments(results: Results, level: int) -> Iterator[Block]:
             yield from tables(phase, f" in phase {phase.name} ({share})", level + 1)
 
 
-def chapters(results: Results) -> Iterator[Chapter]:
-    yield from _chapters(results, results, "")
+def chapters(results: Results, abridged: Container[int] = ()) -> Iterator[Chapter]:
+    """The outcomes whose `id` is among the `abridged` keep their figures and caveats, and lose their measures."""
+    yield from _chapters(results, results, "", abridged)
     for alignment in results.alignments:
         for phase in alignment.phases:
-            yield from _chapters(results, phase, f" in phase {phase.name} of {alignment.name}")
+            yield from _chapters(results, phase, f" in phase {phase.name} of {alignment.name}", abridged)
 
 
-def details(results: Results) -> Iterator[Block]:
-    for chapter in chapters(results):
+def details(results: Results, made: Iterable[Chapter] = ()) -> Iterator[Block]:
+    for chapter in made or chapters(results):
         yield Heading(2, chapter.title)
         yield from chapter.blocks
 
@@ -111,8 +119,9 @@ def provenance(results: Results) -> Iterator[Block]:
     yield basis_blocks.in_brief(results)
 
 
-def whole(results: Results) -> Iterator[Block]:
-    for part in (summary, findings, details, input_blocks.in_full, basis_blocks.in_full):
+def whole(results: Results, made: Iterable[Chapter] = ()) -> Iterator[Block]:
+    """`made` has the chapters, if the caller has them already."""
+    for part in (summary, findings, partial(details, made=made), input_blocks.in_full, basis_blocks.in_full):
         yield from part(results)
 
 
@@ -190,13 +199,16 @@ def filled_table(columns: dict[str, list[str]]) -> Table:
     return Table.of_filled(columns, _NUMERIC)
 
 
-def _chapters(results: Results, view: Outcomes, suffix: str) -> Iterator[Chapter]:
+def _chapters(results: Results, view: Outcomes, suffix: str, abridged: Container[int]) -> Iterator[Chapter]:
+    def measures(outcome: Outcome, shown: Outcome) -> Iterable[Block]:
+        return [_ABRIDGED] if id(outcome) in abridged else measure_blocks.measures(results, shown)
+
     for name, whole in plant_blocks.subjects(view):
-        measured = measure_blocks.measures(results, replace(whole, truncated=None))
+        measured = measures(whole, replace(whole, truncated=None))
         yield Chapter(name + suffix, whole, [*plant_blocks.details(view, whole, results.events), *measured])
     for outcome in (*view.tops, *view.sequences):
         blocks = [Remark(caveat, is_caveat=True) for caveat in words.caveats(outcome)]
-        if (shown := [*blocks, *measure_blocks.measures(results, outcome)]) or any(scalars_of(outcome)):
+        if (shown := [*blocks, *measures(outcome, outcome)]) or any(scalars_of(outcome)):
             start = outcome.initiating_event
             heading = f"Sequence {outcome.name} of {start}" if start else f"Gate {outcome.name}"
             facts = Facts([(key, value) for key, value in _facts(results, outcome) if value])

@@ -47,8 +47,8 @@ class _Sheet:
 
 def workbook(results: Results) -> bytes:
     with Notation.of(results, ALL_DIGITS).applied():
-        subjects = {each.title for each in outline.chapters(results)}
-        return lay_out(outline.whole(results), results.settings.digits, subjects)
+        chapters = list(outline.chapters(results))
+        return lay_out(outline.whole(results, chapters), results.settings.digits, {each.title for each in chapters})
 
 
 def lay_out(blocks: Iterable[Block], digits: int, subjects: set[str]) -> bytes:

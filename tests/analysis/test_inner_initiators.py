@@ -142,3 +142,43 @@ def test_frequencies_above_1_fit_the_schemas():
     jsonschema.validate(document, json.loads((ROOT / "schemas" / "result.schema.json").read_bytes()))
     report = etree.fromstring("".join(xml_report.render(results, None)).encode())
     etree.XMLSchema(file=ROOT / "schemas" / "report.xsd").assertValid(report)
+
+
+LIMITED = MODEL + "requirements: {damage: {max-frequency: 0.5/year}}\n"
+
+
+def in_a_phase(value):
+    step = f"set-basic-event: {{name: loss, value: {value}}}"
+    return f"{LIMITED}alignments: {{year: {{phases: {{winter: {{time-fraction: 1, instructions: [{step}]}}}}}}}}"
+
+
+def test_a_phase_cannot_give_an_initiator_another_value_unseen(load):
+    results = analyze(load(in_a_phase(0.9)))
+    (check,) = results.requirements[0].checks
+    assert (check.met, check.limit, check.unit) == (None, 0.5, "years-1")
+    assert "initiator" in check.refused
+    assert results.alignments[0].phases[0]["damage"].frequency is None
+
+
+@pytest.mark.parametrize("value", [0, "false"])
+def test_a_phase_can_switch_an_initiator_off(load, value):
+    assert analyze(load(in_a_phase(value))).alignments[0].phases[0]["damage"].frequency == close(2.5 * 0.1)
+
+
+@pytest.mark.parametrize(("value", "yearly"), [("5/year", 5), ("1e-4/h", 0.876), ("0", 0), ("false", 0)])
+def test_set_gives_an_initiator_its_frequency(save, value, yearly):
+    top = analyzed(save(MODEL), "--set", f"loss={value}")["tops"][0]
+    assert (top["frequency"], top["frequency_unit"]) == (close(0.25 + yearly * 0.28), "years-1")
+
+
+def test_a_plain_frequency_is_set_by_a_plain_number(load):
+    (top,) = analyze(load(FTAP, "plant.ftp"), overrides={"LOSS": 3}).tops
+    assert top.frequency == close(0.25 + 3 * 0.28)
+
+
+@pytest.mark.parametrize(
+    ("value", "says"), [(0.5, "a unit too"), ("5 h", "give a frequency"), (-1, "give a frequency")]
+)
+def test_what_is_no_frequency_is_not_set(load, value, says):
+    with pytest.raises(ValueError, match=says):
+        analyze(load(MODEL), overrides={"loss": value})

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 from openpsa import model as ir
 from openpsa.analysis.limits import Check as Check
-from openpsa.analysis.limits import Limit, Unchecked, limits_of, most_rate
+from openpsa.analysis.limits import Limit, Unchecked, limits_of, most_rate, unchecked
 from openpsa.analysis.measure import Analysis, Entry, Measure
 from openpsa.analysis.settings import Settings
 from openpsa.analysis.timed_top import NoFrequency, NotOverTime
@@ -124,9 +124,9 @@ def _check(limit: Limit, place: _Place, entries: Sequence[Entry]) -> Check:
             raise Unchecked("no initiating event leads to it in the model as written")
         return limit.judge(entries, blank)
     except (Unchecked, NotOverTime, NoFrequency) as reason:
-        return replace(blank, refused=str(reason))
+        return unchecked(blank, str(reason))
     except OutOfTime:
-        return replace(blank, refused=_OUT_OF_TIME)
+        return unchecked(blank, _OUT_OF_TIME)
 
 
 def title_of(check: Check) -> str:

@@ -13,7 +13,7 @@ from openpsa import analyze
 from openpsa.analysis.set_families import CutSet
 from openpsa.converters import read
 from openpsa.findings import Finding
-from openpsa.pipeline.html import figures, trees
+from openpsa.pipeline.html import abridging, figures, trees
 from openpsa.pipeline.html.index import IndexEntry, index_page
 from openpsa.pipeline.reports import html_report, markdown_report, render
 from openpsa.pipeline.reports.blocks import Facts, Heading, Remark, Table
@@ -241,3 +241,36 @@ def test_the_index_links_reports_and_shows_why_a_model_failed(plain):
         [MARKUP, "done", "unavailable", "0.154", "1", "2", "", "no findings"],
         ["b.yaml", "failed", "", "", "", "", "", "1 error"],
     ]
+
+
+def many_tops(load):
+    """Forty tops of 21 cut sets each. The higher its number, the more probable a top is."""
+    shared = [f"s{n}" for n in range(20)]
+    gates = ", ".join(f"t{n}: {{or: [e{n}, {', '.join(shared)}]}}" for n in range(40))
+    events = ", ".join([*(f"e{n}: {(n + 1) / 100}" for n in range(40)), *(f"{name}: 1e-6" for name in shared)])
+    return load(f"gates: {{{gates}}}\nbasic-events: {{{events}}}\nrequirements: {{t0: {{max-probability: 0.5}}}}")
+
+
+def tops_with_tables(page):
+    return {text(each.find("summary/strong")) for each in page.xpath("//details[@class='chapter'][.//table]")}
+
+
+def test_of_many_results_the_largest_and_the_required_keep_their_tables(load, monkeypatch):
+    monkeypatch.setattr(abridging, "MOST_ROWS", 10 * 21)
+    results = analyze(many_tops(load), rules={"select": []})
+    page = page_of(results)
+    assert tops_with_tables(page) == {f"Gate t{n}" for n in (0, *range(31, 40))}
+    assert "of 30 smaller results are left out" in text(page)
+    assert len(page.xpath("//details[@class='chapter'][.//dt='Probability']")) == 40
+    assert "".join(markdown_report.render(results)).count("Minimal cut sets: 21") == 40
+
+
+def test_every_cut_set_that_is_asked_for_is_in_the_page(load, monkeypatch):
+    monkeypatch.setattr(abridging, "MOST_ROWS", 1)
+    page = page_of(analyze(many_tops(load), max_cut_sets=None, rules={"select": []}))
+    assert len(tops_with_tables(page)) == 40
+
+
+def test_a_model_of_many_files_is_not_named_after_one(save):
+    paths = [save(f"gates: {{{name}: a}}", f"{name}.yaml") for name in ("fire", "flood", "quake")]
+    assert text(page_of(analyze(read(*paths))).find(".//h1")) == "fire and 2 more files"
