@@ -12,8 +12,8 @@ from openpsa.converters.syntax.expressions import parse_expression
 from openpsa.converters.syntax.formulas import parse_formula
 from openpsa.converters.syntax.numbers import parse_quantity
 from openpsa.findings import Source
-from openpsa.model.quantities import PLAIN, TIME
 from openpsa.model.requirements import REQUIREMENT_KEYS
+from openpsa.quantities import PLAIN, TIME
 
 _TEXT = Source("<text>")
 _EXAMPLES: dict[type, str] = {

@@ -6,9 +6,9 @@ from openpsa import model as ir
 from openpsa.converters.context import Reading
 from openpsa.converters.syntax.expressions import UNITS_AFTER_A_SLASH
 from openpsa.findings import name_some, note, warning
-from openpsa.model.quantities import Quantity, try_quantity
 from openpsa.model.symbols import Symbols, scopes
 from openpsa.model.walk import descendants, transform
+from openpsa.quantities import Quantity, try_quantity
 
 
 def resolve_builtin_words(model: ir.Model, reading: Reading) -> ir.Model:

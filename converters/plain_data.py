@@ -9,9 +9,9 @@ from typing import Any
 from openpsa.converters.context import PLAIN_DATA
 from openpsa.converters.reading import HeldFile, read
 from openpsa.model import Model
-from openpsa.model.quantities import as_written
 from openpsa.model.root import require_model
 from openpsa.model.walk import Walk, gather, run, unshared
+from openpsa.quantities import as_written
 
 
 def from_dict(data: Mapping[str, Any]) -> Model:

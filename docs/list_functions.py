@@ -6,7 +6,7 @@ from pathlib import Path
 
 from openpsa.model.functions import FUNCTIONS, arithmetic, conditions, deviates
 from openpsa.model.functions.descriptions import FORMS, MORE, call_text
-from openpsa.model.quantities import RATE, TIME
+from openpsa.quantities import RATE, TIME
 
 PAGE = Path(__file__).with_name("functions.md")
 

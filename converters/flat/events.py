@@ -10,9 +10,9 @@ from openpsa.converters.flat.losses import Losses
 from openpsa.converters.flat.parts import Abilities, FlatEvent
 from openpsa.findings import Finding, ModelError
 from openpsa.model.plain_forms import plain_causes, plain_form
-from openpsa.model.quantities import HOURS_PER_YEAR
 from openpsa.model.symbols import ROOT, Event, Scope, Symbol, Symbols
 from openpsa.model.walk import Walk, gather, run
+from openpsa.quantities import HOURS_PER_YEAR
 from openpsa.stochastic.common_cause import event_sizes, shares
 from openpsa.stochastic.group_faults import factor_findings, level_findings
 from openpsa.stochastic.values import NoValue, Situation, Values

@@ -9,8 +9,8 @@ from openpsa.converters.context import Malformed, Reading
 from openpsa.converters.flat import text
 from openpsa.findings import Source, name_some, warning
 from openpsa.model.initiators import initiator
-from openpsa.model.quantities import HOUR, Quantity
 from openpsa.model.symbols import Symbols
+from openpsa.quantities import HOUR, Quantity
 from openpsa.stochastic.values import NoValue, Situation, Values
 
 _HEADER = "Name,FdT,UdC,UdT,UdValue,Prob,Lambda,Tau,Mission,Init,PF,UdValue2,Calc. Prob,Freq,Analysis Type,Phase Type"

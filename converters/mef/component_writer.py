@@ -22,9 +22,9 @@ from openpsa.converters.syntax.expressions import format_expression
 from openpsa.findings import ModelError
 from openpsa.model.failure_models import data_of, unusable_keys
 from openpsa.model.plain_forms import plain_causes, plain_form
-from openpsa.model.quantities import Quantity
 from openpsa.model.symbols import ROOT, Scope, Symbol, Symbols
 from openpsa.model.walk import descendants, transform
+from openpsa.quantities import Quantity
 from openpsa.stochastic.group_faults import member_findings
 
 

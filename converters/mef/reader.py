@@ -20,9 +20,9 @@ from openpsa.converters.syntax.expressions import parse_expression
 from openpsa.converters.syntax.numbers import parse_float, parse_integer, parse_quantity
 from openpsa.converters.syntax.requirements import parse_limit
 from openpsa.findings import warning
-from openpsa.model.quantities import PLAIN, TIME
 from openpsa.model.requirements import requirement_of
 from openpsa.model.walk import Walk, run
+from openpsa.quantities import PLAIN, TIME
 
 _EXTRAS = (
     extras.FORMS,

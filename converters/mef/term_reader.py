@@ -10,8 +10,8 @@ from openpsa.converters.syntax.expressions import function_as_read
 from openpsa.converters.syntax.numbers import parse_boolean, parse_float, parse_integer
 from openpsa.findings import warning
 from openpsa.model.event_trees import target_of
-from openpsa.model.quantities import try_quantity
 from openpsa.model.walk import Walk, gather
+from openpsa.quantities import try_quantity
 
 _REFERENCES = (*ir.EVENT_KINDS, "event")
 

@@ -15,9 +15,9 @@ from openpsa.converters.xml_characters import NOT_XML, xml_safe
 from openpsa.findings import warning
 from openpsa.model.coverage import after_coverage
 from openpsa.model.plain_forms import plain_form
-from openpsa.model.quantities import Quantity
 from openpsa.model.symbols import ROOT, Symbol, Symbols
 from openpsa.model.walk import Walk, descendants
+from openpsa.quantities import Quantity
 
 
 def add(parent: Xml, tag: str, attributes: dict[str, str | None] | None = None) -> Xml:

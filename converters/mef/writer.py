@@ -20,9 +20,9 @@ from openpsa.converters.syntax.expressions import format_expression
 from openpsa.converters.syntax.numbers import format_number, format_quantity
 from openpsa.findings import ModelError, error, name_some, note, warning
 from openpsa.model.coverage import assignments_by_event, covered
-from openpsa.model.quantities import as_written
 from openpsa.model.symbols import ROOT, Scope, Symbols
 from openpsa.model.walk import Walk, descendants, run
+from openpsa.quantities import as_written
 
 _DATA = ("define-basic-event", "define-house-event", "define-parameter")
 _DEEPEST = 2048

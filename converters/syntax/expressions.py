@@ -9,8 +9,8 @@ from openpsa.converters.syntax.numbers import UNSIGNED, format_quantity, try_wit
 from openpsa.converters.syntax.tokens import QUOTED, Tokens, quote
 from openpsa.findings import Source, did_you_mean
 from openpsa.model.plain_forms import plain_form
-from openpsa.model.quantities import RATE, TIME_WORDS, UNIT_WORDS, Quantity
 from openpsa.model.walk import Walk, gather, run
+from openpsa.quantities import RATE, TIME_WORDS, UNIT_WORDS, Quantity
 
 _WORD = r"[^\W\d][\w.]*(?:-\w[\w.]*)*"
 _UNIT = rf"(?i:\s*(?:%|(?:per\s+)?(?:{'|'.join(sorted(UNIT_WORDS))})(?![\w.]|-\w)))"

@@ -6,8 +6,8 @@ from decimal import Decimal
 
 from openpsa.converters.context import Malformed
 from openpsa.findings import Source
-from openpsa.model.quantities import PLAIN, SPELLINGS, Quantity, try_quantity, wrong_kind
-from openpsa.model.quantities import UNSIGNED as UNSIGNED
+from openpsa.quantities import PLAIN, SPELLINGS, Quantity, try_quantity, wrong_kind
+from openpsa.quantities import UNSIGNED as UNSIGNED
 
 _NUMBER = re.compile(rf"([+-]?{UNSIGNED})\s*(%?)")
 # Read so that validation can say what is wrong with them.

@@ -5,7 +5,7 @@ import unicodedata
 
 from openpsa.converters.tables.columns import fold
 from openpsa.converters.tables.values import BLANKS, HOW_OFTEN, is_number
-from openpsa.model.quantities import RATE, TIME, try_quantity, unit_named
+from openpsa.quantities import RATE, TIME, try_quantity, unit_named
 
 WHERE_UNITS_COUNT = "A unit counts only in a heading, and a mission time only in its column or as --mission-time."
 _TIME_UNIT = r"(?:h|hrs?|hours?|fh|flight.hours?|min|minutes?|days?|weeks?|months?|yrs?|years?)"

@@ -4,8 +4,8 @@ import re
 import unicodedata
 
 from openpsa.model.failure_models import KEYS
-from openpsa.model.quantities import PLAIN, RATE, TIME
 from openpsa.model.requirements import REQUIREMENT_KEYS
+from openpsa.quantities import PLAIN, RATE, TIME
 
 BETAS = ("beta", "beta-detected")
 # These hold attributes where they make no sense as data, since tables have long had such columns as remarks.

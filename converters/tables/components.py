@@ -16,10 +16,10 @@ from openpsa.converters.tables.inputs import Names
 from openpsa.converters.tables.values import BLANKS, HOW_OFTEN, is_number, unit_of
 from openpsa.findings import Finding, name_some, note, warning
 from openpsa.model.failure_models import KEYS, kind_of, range_complaint, unusable_keys
-from openpsa.model.quantities import PERCENT, RATE
 from openpsa.model.requirements import REQUIREMENT_KEYS, UNREAD_LIMIT
 from openpsa.model.symbols import Symbols
 from openpsa.model.walk import descendants, with_replacements
+from openpsa.quantities import PERCENT, RATE
 
 _DOUBTFUL = frozenset((*OF_COMPONENTS, *LIMITS))
 _NO_LIMIT = ("qm", "none", "0")

@@ -15,7 +15,7 @@ from openpsa.converters.tables.columns import (
 )
 from openpsa.converters.tables.grid import CellLine
 from openpsa.converters.tables.values import implied_unit, split_unit, unit_of
-from openpsa.model.quantities import RATE
+from openpsa.quantities import RATE
 
 LINKS = ("inputs", "parent", "formula")
 _LONGEST_HEADING = 200

@@ -7,7 +7,7 @@ from openpsa.converters.context import Malformed
 from openpsa.converters.syntax.numbers import UNSIGNED, try_number
 from openpsa.converters.tables.columns import LIMITS, NUMERIC, OF_COMPONENTS, column_of, fold
 from openpsa.converters.tables.grid import Row
-from openpsa.model.quantities import FIT, FPMH, PLAIN, RATE, SPELLINGS, Quantity, Unit, try_quantity, unit_named
+from openpsa.quantities import FIT, FPMH, PLAIN, RATE, SPELLINGS, Quantity, Unit, try_quantity, unit_named
 
 # What people put in a cell to show that it is empty on purpose.
 BLANKS = ("-", "--", "\N{EN DASH}", "\N{EM DASH}", "n/a")

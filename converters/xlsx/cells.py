@@ -7,7 +7,7 @@ from decimal import Decimal
 from openpyxl.utils.escape import unescape
 
 from openpsa.converters.tables.grid import Fault
-from openpsa.model.quantities import try_quantity
+from openpsa.quantities import try_quantity
 
 # XML cannot hold these, or would change them. A workbook spells them `_x000D_`, and so escapes that spelling too.
 _NEEDS_ESCAPE = re.compile("[\0-\x08\x0b-\x1f\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4})")

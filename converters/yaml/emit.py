@@ -10,7 +10,7 @@ import yaml
 from openpsa.converters.syntax.numbers import UNSIGNED, format_number
 from openpsa.converters.yaml.tree import DEEPEST, too_deep
 from openpsa.findings import ModelError
-from openpsa.model.quantities import as_written
+from openpsa.quantities import as_written
 
 _DUMPER = getattr(yaml, "CSafeDumper", yaml.SafeDumper)
 _RESOLVER = yaml.resolver.Resolver()

@@ -16,9 +16,9 @@ from openpsa.converters.yaml.tree import Entries, Items, Scalar, Yaml, parse, pl
 from openpsa.findings import Source
 from openpsa.model.failure_models import KEYS, expression_of, unusable_keys
 from openpsa.model.initiators import initiator
-from openpsa.model.quantities import PLAIN, RATE, TIME
 from openpsa.model.requirements import requirement_of
 from openpsa.model.walk import Walk, run
+from openpsa.quantities import PLAIN, RATE, TIME
 
 VERSION = 1
 # The key that a definition written as a single value stands for.

@@ -9,8 +9,8 @@ from openpsa.converters.yaml.shapes import Fields, fields_of, items, name, one_o
 from openpsa.converters.yaml.tree import Items, Scalar, Yaml
 from openpsa.findings import Source
 from openpsa.model.event_trees import target_of
-from openpsa.model.quantities import PLAIN
 from openpsa.model.walk import Walk, gather
+from openpsa.quantities import PLAIN
 
 
 def _only_entry(node: Yaml, shape: str) -> tuple[str, Yaml]:

@@ -11,8 +11,8 @@ from openpsa.analysis.measure import Entry
 from openpsa.analysis.mission import BARE, Mission
 from openpsa.analysis.sequence_rates import SequenceRates
 from openpsa.model.frequencies import PER_HOUR, PER_YEAR
-from openpsa.model.quantities import FIT, HOUR, YEAR, Quantity
 from openpsa.model.requirements import AVIATION, PFD_BANDS, PFH_BANDS, PMHF_TARGETS
+from openpsa.quantities import FIT, HOUR, YEAR, Quantity
 
 # A value that is the limit must not miss it by rounding.
 _SLACK = 1 + 1e-12

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, fields
 from typing import Any, Literal, NamedTuple
 
-from openpsa.model.quantities import PLAIN, TIME, quantity_of
+from openpsa.quantities import PLAIN, TIME, quantity_of
 
 ENGINES = ("auto", "dd", "oxidd")
 METHODS = ("rare-event", "mcub", "inclusion-exclusion", "sdp", "mocus", "gate-by-gate")

@@ -12,9 +12,9 @@ from openpsa.comparison.terms import Terms
 from openpsa.dynamic.lowering import is_beyond_priority_and
 from openpsa.model.dynamic import dormancies, stated_dormancy
 from openpsa.model.initiators import FREQUENCY, frequency_of
-from openpsa.model.quantities import Quantity
 from openpsa.model.symbols import Event, Scope, Symbol
 from openpsa.model.walk import Walk, transform
+from openpsa.quantities import Quantity
 from openpsa.stochastic.common_cause import event_sizes
 from openpsa.stochastic.functions import Chance
 from openpsa.stochastic.law_reader import LawReader, ModelLaws, PathTest

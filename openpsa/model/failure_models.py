@@ -9,7 +9,7 @@ from typing import Generic, NamedTuple, Protocol, TypeVar
 from openpsa.findings import Source
 from openpsa.model.expressions import Expression, FailureModel, from_rate, rate_of
 from openpsa.model.functions.erlang import ERLANG, MOST_PHASES
-from openpsa.model.quantities import PLAIN, RATE, TIME
+from openpsa.quantities import PLAIN, RATE, TIME
 
 T = TypeVar("T")
 

@@ -5,9 +5,9 @@ from functools import cached_property
 from openpsa.model.expressions import Call, Expression, MissionTime, Number, ParameterRef
 from openpsa.model.fault_trees import Parameter
 from openpsa.model.functions import FUNCTIONS
-from openpsa.model.quantities import HOUR, HOURS_PER_YEAR, PLAIN, RATE, TIME, YEAR, Quantity
 from openpsa.model.symbols import ROOT, Scope, Symbol, Symbols
 from openpsa.model.walk import Walk, gather, run
+from openpsa.quantities import HOUR, HOURS_PER_YEAR, PLAIN, RATE, TIME, YEAR, Quantity
 
 PER_HOUR, PER_YEAR = "hours-1", "years-1"
 

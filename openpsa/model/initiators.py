@@ -8,8 +8,8 @@ from openpsa.findings import Source
 from openpsa.model.base import Attribute, Element, Link
 from openpsa.model.expressions import Number
 from openpsa.model.fault_trees import BasicEvent
-from openpsa.model.quantities import RATE, YEAR, Quantity, try_quantity, wrong_kind
 from openpsa.model.root import Model
+from openpsa.quantities import RATE, YEAR, Quantity, try_quantity, wrong_kind
 
 # The attribute in which a basic event that stands for an initiator keeps its frequency.
 FREQUENCY = "frequency"

@@ -6,7 +6,7 @@ from typing import Any, Literal, NamedTuple
 
 from openpsa.findings import Source
 from openpsa.model.base import KindTable, Node, node
-from openpsa.model.quantities import PLAIN, RATE
+from openpsa.quantities import PLAIN, RATE
 
 # The least order, and the highest mean probability per flight hour.
 AVIATION = {"catastrophic": (2, 1e-9), "hazardous": (1, 1e-7), "major": (1, 1e-5), "minor": (1, 1e-3)}

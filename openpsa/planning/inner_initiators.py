@@ -11,8 +11,8 @@ from typing import NamedTuple
 from openpsa.engine.graph import FALSE, TRUE, VARIABLE
 from openpsa.model.frequencies import PER_HOUR, PER_YEAR
 from openpsa.model.initiators import frequency_of, yearly
-from openpsa.model.quantities import HOUR
 from openpsa.planning.logic import ModelLogic
+from openpsa.quantities import HOUR
 
 
 class Initiated(NamedTuple):

@@ -10,10 +10,10 @@ from openpsa import model as ir
 from openpsa.findings import BadOption, Finding, did_you_mean, name_some, note, warning
 from openpsa.model.coverage import after_coverage, assignments, assignments_by_event
 from openpsa.model.initiators import FREQUENCY, frequency_of, initiator
-from openpsa.model.quantities import FIT, HOUR, PLAIN, RATE, YEAR, Quantity, as_written, wrong_kind
 from openpsa.model.symbols import Event, Symbol, Symbols
 from openpsa.model.walk import descendants, with_replacements
 from openpsa.planning.survey import Survey
+from openpsa.quantities import FIT, HOUR, PLAIN, RATE, YEAR, Quantity, as_written, wrong_kind
 
 StandIn = Callable[[Symbol[Any]], ir.Expression]
 _DECLARED_UNITS = {"hours": HOUR, "hours-1": HOUR.per(), "years": YEAR, "years-1": YEAR.per(), "fit": FIT}

@@ -6,10 +6,10 @@ from dataclasses import replace
 from typing import Any, Generic, NamedTuple, TypeVar
 
 from openpsa import model as ir
-from openpsa.model.quantities import TIME, quantity_of
 from openpsa.model.root import mission_time_of
 from openpsa.model.symbols import Scope, Symbol, Symbols
 from openpsa.model.walk import descendants, transform
+from openpsa.quantities import TIME, quantity_of
 from openpsa.stochastic.values import Situation, Values
 
 N = TypeVar("N", bound=ir.Node)

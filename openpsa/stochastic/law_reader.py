@@ -10,9 +10,9 @@ from typing import Any
 from openpsa import model as ir
 from openpsa.model.failure_models import Causes, probability_of, unusable_keys
 from openpsa.model.plain_forms import causes_of
-from openpsa.model.quantities import HOURS_PER_YEAR
 from openpsa.model.symbols import ROOT, Event, Scope, Symbol, Symbols
 from openpsa.model.walk import Walk, descendants, gather, run
+from openpsa.quantities import HOURS_PER_YEAR
 from openpsa.stochastic.common_cause import shares
 from openpsa.stochastic.laws import Laws
 from openpsa.stochastic.values import Situation

@@ -13,9 +13,9 @@ from openpsa.model.functions.conditions import CHOICES
 from openpsa.model.functions.descriptions import usage
 from openpsa.model.functions.function import BadArgument, NotSolved
 from openpsa.model.plain_forms import causes_of
-from openpsa.model.quantities import HOURS_PER_YEAR
 from openpsa.model.symbols import ROOT, Event, Scope, Symbol, Symbols
 from openpsa.model.walk import Walk, gather, run
+from openpsa.quantities import HOURS_PER_YEAR
 from openpsa.stochastic.functions import Chance, chance_of
 from openpsa.stochastic.group_faults import member_findings
 

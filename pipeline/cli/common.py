@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from openpsa.findings import Finding
-from openpsa.model.quantities import TIME, try_quantity, wrong_kind
 from openpsa.pipeline.cli.failed_calls import handles_failed_calls
+from openpsa.quantities import TIME, try_quantity, wrong_kind
 
 if TYPE_CHECKING:
     from openpsa.pipeline.reports.blocks import Block

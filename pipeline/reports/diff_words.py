@@ -12,8 +12,8 @@ from openpsa.converters.syntax.numbers import format_number
 from openpsa.model.base import compared_fields
 from openpsa.model.failure_models import PROBABILITY, data_of
 from openpsa.model.initiators import frequency_of
-from openpsa.model.quantities import as_written
 from openpsa.model.walk import descendants
+from openpsa.quantities import as_written
 
 _GAP = "..."
 _LEAD = 15

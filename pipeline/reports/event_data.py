@@ -6,10 +6,10 @@ from openpsa import model as ir
 from openpsa.converters.syntax.expressions import format_expression
 from openpsa.model.failure_models import PROBABILITY, data_of
 from openpsa.model.functions.descriptions import FORMS
-from openpsa.model.quantities import Quantity
 from openpsa.model.symbols import Event, Scope, Symbol, Symbols
 from openpsa.model.walk import descendants
 from openpsa.pipeline.reports.notation import number
+from openpsa.quantities import Quantity
 from openpsa.stochastic.values import Values
 
 RATE, TIMES, COVERAGE = "Probability or rate", "Times", "Coverage"

@@ -10,10 +10,10 @@ from openpsa.analysis.outcome import Outcome, scalars_of
 from openpsa.analysis.results import Outcomes, Results
 from openpsa.findings import Finding, name_some
 from openpsa.model import Model
-from openpsa.model.quantities import as_written
 from openpsa.pipeline.reports import basis_blocks, input_blocks, measure_blocks, plant_blocks, words
 from openpsa.pipeline.reports.blocks import Block, Facts, Heading, Remark, Table, Verbatim
 from openpsa.pipeline.reports.notation import stated
+from openpsa.quantities import as_written
 
 _NUMERIC = (
     *("Value", "Probability", "Frequency", "Failures per hour", "Average PFD", "PFH"),

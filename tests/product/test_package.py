@@ -23,14 +23,15 @@ def imports_of(paths):
 
 # A package imports only those that come before it.
 LAYERS = [
-    *("findings", "schemas", "model", "stochastic", "converters", "engine", "execution", "planning", "dynamic"),
+    *("findings", "quantities", "schemas", "model", "stochastic", "converters", "engine", "execution"),
+    *("planning", "dynamic"),
     *("validation.codes", "validation.policy", "validation.waivers", "validation.structure"),
     *("validation.independence", "validation.validate", "analysis", "comparison", "pipeline"),
 ]
 NARROWER = {
     "engine": {"engine"},
     "execution": {"engine", "execution"},
-    "converters": {"findings", "schemas", "model", "stochastic", "converters"},
+    "converters": {"findings", "quantities", "schemas", "model", "stochastic", "converters"},
 }
 FOR_THE_PIPELINE_ALONE = {"schemas", "converters"}
 
@@ -78,3 +79,10 @@ def test_validation_loads_no_heavy_library():
     code = "import sys, openpsa.pipeline.cli, openpsa.pipeline.loading; print(*sys.modules)"
     loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout.split()
     assert not {"numpy", "dd", "oxidd", "jinja2"} & set(loaded)
+
+
+def test_the_help_loads_no_model():
+    code = "import sys, openpsa.pipeline.cli as c; c.openpsa(['--help'], standalone_mode=False); print(*sys.modules)"
+    loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
+    assert "openpsa.pipeline.cli.analyze" in loaded
+    assert "openpsa.model" not in loaded

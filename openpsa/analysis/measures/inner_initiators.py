@@ -13,8 +13,8 @@ from openpsa.analysis.settings import Settings
 from openpsa.analysis.truncation import Truncated
 from openpsa.findings import warning
 from openpsa.model.frequencies import PER_HOUR
-from openpsa.model.quantities import HOURS_PER_YEAR
 from openpsa.planning.inner_initiators import Initiated
+from openpsa.quantities import HOURS_PER_YEAR
 from openpsa.stochastic.functions import Chance
 
 if TYPE_CHECKING:

@@ -16,7 +16,7 @@ from openpsa.model.functions.function import (
     probability,
     sign_of_difference,
 )
-from openpsa.model.quantities import PLAIN, RATE, TIME
+from openpsa.quantities import PLAIN, RATE, TIME
 
 
 def _exponential_hazard(rate: float, time: float) -> float:

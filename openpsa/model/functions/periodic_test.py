@@ -20,7 +20,7 @@ from openpsa.model.functions.function import (
     probability,
     require,
 )
-from openpsa.model.quantities import PLAIN, RATE, TIME
+from openpsa.quantities import PLAIN, RATE, TIME
 
 _SCALARS = SimpleNamespace(
     exp=math.exp,

@@ -6,9 +6,9 @@ from contextlib import suppress
 
 from openpsa import model as ir
 from openpsa.findings import Finding, warning
-from openpsa.model.quantities import SPELLINGS, Quantity
 from openpsa.model.symbols import Scope
 from openpsa.planning.survey import Survey, Use
+from openpsa.quantities import SPELLINGS, Quantity
 from openpsa.stochastic.values import NoValue
 
 _CODE = "suspicious-value"

@@ -8,10 +8,10 @@ from openpsa import model as ir
 from openpsa.findings import Finding, error, warning
 from openpsa.model.failure_models import KEYS
 from openpsa.model.functions.descriptions import usage
-from openpsa.model.quantities import HOURS_PER_YEAR, NOUNS, PLAIN, RATE, SPELLINGS, Quantity, wrong_kind
 from openpsa.model.symbols import ROOT, Scope, Symbol
 from openpsa.model.walk import Walk, gather, run
 from openpsa.planning.survey import Survey
+from openpsa.quantities import HOURS_PER_YEAR, NOUNS, PLAIN, RATE, SPELLINGS, Quantity, wrong_kind
 from openpsa.stochastic.values import NoValue
 
 
