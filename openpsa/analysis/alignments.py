@@ -7,6 +7,7 @@ from dataclasses import replace
 from typing import Any
 
 from openpsa.analysis.measure import Analysis, Entry
+from openpsa.analysis.measures.frequency import PER_MISSION
 from openpsa.analysis.outcome import Outcome, weakest_method
 from openpsa.analysis.results import KINDS, AlignmentResult, PhaseResult
 from openpsa.model.requirements import TOTAL
@@ -48,6 +49,8 @@ def _weighted_by_time(phases: list[PhaseResult]) -> _ByKind:
             for outcome in getattr(phase, kind):
                 shares.setdefault((outcome.initiating_event, outcome.name), []).append((phase.time_fraction, outcome))
         found[kind] = tuple(map(_weighted, shares.values()))
+    if found[TOTAL] and found[TOTAL].frequency and any(PER_MISSION in each.notes for each in found["sequences"]):
+        found[TOTAL] = replace(found[TOTAL], frequency=math.fsum(each.frequency or 0 for each in found["sequences"]))
     return found
 
 
@@ -67,6 +70,13 @@ def _weighted(shares: list[tuple[float, Outcome]]) -> Outcome:
     lower, upper = (
         total([each.bounds[side] if each.bounds else each.probability for each in outcomes]) for side in (0, 1)
     )
+    # Occurrences are counted over each phase's own duration, so they add up.
+    is_count = [PER_MISSION in each.notes and each.failure_frequency is not None for each in outcomes]
+    frequencies = [
+        each.frequency / share if counts and each.frequency and share else each.frequency
+        for (share, each), counts in zip(shares, is_count, strict=True)
+    ]
+    notes = [note for each in outcomes if each.method != "exact" for note in each.notes] + [PER_MISSION] * any(is_count)
     first = outcomes[0]
     return Outcome(
         name=first.name,
@@ -77,8 +87,8 @@ def _weighted(shares: list[tuple[float, Outcome]]) -> Outcome:
         solver=max((each.solver or "" for each in outcomes), key=len) or None,
         method=weakest_method(each.method for each in outcomes),
         bounds=(lower, upper) if probability is None and lower is not None and upper is not None else None,
-        frequency=total([each.frequency for each in outcomes]),
+        frequency=total(frequencies),
         refused=next((each.refused for each in outcomes if each.refused), None),
         unfinished=any(each.unfinished for each in outcomes),
-        notes=tuple(dict.fromkeys(note for each in outcomes if each.method != "exact" for note in each.notes)),
+        notes=tuple(dict.fromkeys(notes)),
     )

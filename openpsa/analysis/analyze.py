@@ -22,7 +22,7 @@ from openpsa.analysis.supervisor import Progress, answer
 from openpsa.execution.watch import Allowance
 from openpsa.findings import Finding, ModelError, has_errors, warning
 from openpsa.planning.logic import Refused
-from openpsa.planning.overrides import side_effects, with_values
+from openpsa.planning.overrides import check_units_of_limits, side_effects, with_values
 from openpsa.planning.survey import Survey
 from openpsa.planning.top_gates import top_gates
 from openpsa.validation.independence import examine
@@ -174,6 +174,7 @@ def run_analysis(
         survey = Survey(with_values(survey.symbols, settings.overrides), settings.mission_time)
         unused = [each for each in findings if each.code == "unused-element"]
         findings = unused + [each for each in checked(survey) if each.code != "unused-element"]
+        check_units_of_limits(as_written.symbols, survey.symbols)
         findings += side_effects(as_written, settings.overrides)
         model = survey.model
     findings += unread_limits(as_written.model)

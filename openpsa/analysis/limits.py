@@ -16,7 +16,7 @@ from openpsa.quantities import FIT, HOUR, YEAR, Quantity
 
 # A value that is the limit must not miss it by rounding.
 _SLACK = 1 + 1e-12
-_MEAN_RATES = ("pfh", "pfh_undetected", "pmhf")
+_MEAN_RATES = ("pfh", "pfh_undetected", "pmhf", "frequency")
 _UNITS = {PER_HOUR: HOUR.per(), PER_YEAR: YEAR.per(), "fit": FIT}
 
 
@@ -191,7 +191,7 @@ def _pmhf(mission: Mission, blank: Check, *, undetected: bool) -> Check:
 
 def _frequency(entries: Sequence[Entry], blank: Check) -> Check:
     if entries[0].kind in ("tops", "unreported") and entries[0].target.frequency is None:
-        return replace(_pfh(entries[0].mission, blank, undetected=False), unit=PER_HOUR)
+        return replace(_of_a_gate(partial(_pfh, undetected=False), None, entries, blank), unit=PER_HOUR)
     for outcome in (entry.outcome for entry in entries):
         if outcome.method == "approximation":
             raise Unchecked(
@@ -202,12 +202,16 @@ def _frequency(entries: Sequence[Entry], blank: Check) -> Check:
         if outcome.frequency is None or outcome.refused:
             raise Unchecked(outcome.refused or f"'{outcome.initiating_event or outcome.name}' has no frequency")
     rates = list(map(SequenceRates, entries))
-    method = "exact" if all(entry.outcome.method == "exact" for entry in entries) else "upper-bound"
+    is_exact = all(e.outcome.method == "exact" for e in entries) and not any(each.is_upper_bound for each in rates)
     check = _in_units(blank, [part for each in rates for part in each.parts()])
-    doubts = (doubt for each in rates for doubt in (each.untested_events(), each.higher_earlier()))
+    doubts = (doubt for each in rates for doubt in each.doubts(check.value or 0.0, check.limit))
     if check.met and (doubt := next(filter(None, doubts), None)):
         raise Unchecked(doubt)
-    return replace(check, method=method)
+    if check.met and not isinstance(blank.limit, Quantity) and any(each.has_starters for each in rates):
+        per_mission = math.fsum(entry.outcome.frequency or 0 for entry in entries)
+        if per_mission > blank.limit * _SLACK:
+            raise Unchecked("the limit has no unit, and is met per hour but not per mission; write it like 1e-6/h")
+    return replace(check, method="exact" if is_exact else "upper-bound")
 
 
 def unchecked(blank: Check, reason: str) -> Check:

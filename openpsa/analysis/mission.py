@@ -13,7 +13,7 @@ from openpsa.stochastic.trends import completes_a_cycle, cycles_in, has_repair
 
 BARE = "an event that is given as a bare probability can enable a failure, but not start one"
 # By this factor the rate of a top while it works may exceed its mean rate.
-_SATURATED = 3
+SATURATED = 3
 
 
 class Mission:
@@ -84,7 +84,7 @@ class Mission:
         else:
             down = self.history.mean_probability
             factor = math.inf if down >= 1 else 1 / (1 - down)
-        if factor > _SATURATED and rate * factor > limit:
+        if factor > SATURATED and rate * factor > limit:
             return "it is failed for most of the mission, and its mean rate is low only because it cannot fail again"
         return None
 
@@ -98,7 +98,7 @@ class Mission:
 
     def failure_frequency(self, *, undetected: bool = False) -> float:
         """The mean per hour. With `undetected`, a failure that is revealed at once does not start the top."""
-        if not self.failures():
+        if not self.failures() and self.history.peak.probability:
             raise NoFrequency(f"nothing starts its failure; {BARE}")
         return (self.history.undetected_failures if undetected else self.failures()) / self.hours
 

@@ -1,7 +1,7 @@
 """The frequency of a sequence or a consequence as a mean over the mission.
 
 The events under an initiator's gate start it. Those that are tested now and then are taken at the time of the demand.
-Beside them, so are those that are higher earlier in the mission. All others keep their last value.
+So are those that are higher earlier in the mission. All others keep their last value.
 """
 
 import math
@@ -9,21 +9,17 @@ from collections.abc import Iterator
 from functools import cached_property
 from typing import NamedTuple
 
-import numpy as np
-
 from openpsa.analysis.history import History
 from openpsa.analysis.job import why_stopped
 from openpsa.analysis.measure import Entry
+from openpsa.analysis.mission import SATURATED
 from openpsa.analysis.timed_top import NoFrequency, NotOverTime, TimedTop
 from openpsa.findings import name_some
+from openpsa.planning.last_values import ends_lower
 from openpsa.planning.questions import Question
 from openpsa.planning.targets import Sum
 from openpsa.planning.variables import Variables
-from openpsa.stochastic.breakpoints import TooIrregular, smooth_pieces
-from openpsa.stochastic.over_time import course_of
 from openpsa.stochastic.trends import completes_a_cycle, cycles_in, never_falls
-
-_TIMES_TRIED = 257
 
 
 class _Term(NamedTuple):
@@ -47,7 +43,6 @@ class SequenceRates:
         assert entry.target.frequency is not None
         self._analysis, self._target, self._sum = entry.analysis, entry.target, entry.target.frequency
         self._variables, self._laws = entry.analysis.variables, entry.analysis.variables.laws
-        self._is_exact = entry.outcome.method == "exact"
 
     def _law(self, number: int) -> int:
         return self._laws.at_means(self._variables.law(number))
@@ -86,8 +81,6 @@ class SequenceRates:
         )
         if not starters:
             return _Term(factor * whole.mean_probability, 0.0, False, untested)
-        if not self._is_exact and self.initiator_recovers:
-            raise NoFrequency("its probability is not exact, and so does not bound its frequency")
         return _Term(factor * history(starters).at_start, factor * whole.failures, True, untested)
 
     def occurrences(self) -> float:
@@ -108,32 +101,56 @@ class SequenceRates:
                 yield term.steady, self._target.frequency_unit
 
     def _ends_lower(self, law: int) -> bool:
-        """Whether its value at the end of the mission is no bound on those before."""
-        laws, hours = self._laws, self._sum.hours
-        if not (hours and laws.depends_on_time(law)) or never_falls(laws, law):
-            return False
-        try:
-            pieces = smooth_pieces(laws, [law], hours, self._analysis.allowance.tick)
-        except TooIrregular:
-            return True
-        times = np.concatenate((pieces.starts, pieces.ends, pieces.landmarks, np.linspace(0, hours, _TIMES_TRIED)))
-        return bool((course_of(laws, [law], times).p > laws.point_value(law, hours) * (1 + 1e-6)).any())
+        return ends_lower(self._laws, law, self._sum.hours, self._analysis.allowance.tick)
 
-    def higher_earlier(self) -> str | None:
+    def doubts(self, rate: float, limit: float) -> Iterator[str | None]:
+        """Why a mean frequency that is within its limit may not be relied on."""
+        yield self._untested_events()
+        yield self._higher_earlier()
+        yield self._fails_earlier_without_initiator()
+        yield self._saturation(rate, limit)
+
+    def _higher_earlier(self) -> str | None:
         """Names, in words, what counts with its last value although that understates it."""
-        followed = self._target.followed or (None,) * len(self._sum.terms)
-        roots = [question.root for (_, question), own in zip(self._sum.terms, followed, strict=True) if own is None]
-        table, laws = self._variables.table, self._laws
-        moving = (n for n in self._analysis.job.graph.variables_below(roots) if not table[n].is_fixed)
-        if names := sorted({table[n].event.name for n in moving if self._ends_lower(self._law(n))}):
-            return f"{name_some(names)} would count as at the end of the mission, but is more probable earlier"
+        laws = self._laws
+        if any(map(laws.depends_on_time, self._sum.conditions)):
+            return "an `if` on its path would count as at the end of the mission, but may go another way earlier"
         for law in {laws.at_means(each) for factors in self._sum.factors for each in factors}:
             # A success branch is the complement of a failure over the whole mission.
             is_success = laws[law].head == "sub" and laws.value(laws[law].args[0]) == 1
-            if any(map(self._ends_lower, laws[law].args[1:] if is_success else [law])):
+            failure = laws[law].args[1] if is_success else None
+            is_renewed = failure is not None and (list(cycles_in(laws, failure)) or self._ends_lower(failure))
+            if (failure is None or is_renewed) and self._ends_lower(law):
                 return "an expression on its path would count as at the end of the mission, but is higher earlier"
         return None
 
-    def untested_events(self) -> str | None:
+    def _saturation(self, rate: float, limit: float) -> str | None:
+        for question in self._target.starting_gates:
+            if (answer := self._analysis.answers[question]).diagram is None:
+                raise NotOverTime(why_stopped(answer.stopped) if answer.stopped else "it has no diagram")
+            top = TimedTop(answer.diagram.trimmed(), {}, self._variables, self._analysis.allowance.tick)
+            up = 1 - History(top, self._sum.hours, with_rates=False).mean_probability
+            if up * SATURATED < 1 and rate > limit * up:
+                return "the gate of its initiating event is failed for most of the mission, and cannot start it again"
+        return None
+
+    def _fails_earlier_without_initiator(self) -> str | None:
+        """The probability of the cut sets without an initiator is known only for the end of the mission."""
+        for _, question in self._target.at_rest.terms if self._target.at_rest else ():
+            laws = map(self._law, self._analysis.job.graph.variables_below([question.root]))
+            if self._analysis.answers[question].constant is None and any(map(self._laws.depends_on_time, laws)):
+                return "it has cut sets without an initiator, which may hold earlier in the mission"
+        return None
+
+    @property
+    def has_starters(self) -> bool:
+        return any(self._sum.starters)
+
+    @property
+    def is_upper_bound(self) -> bool:
+        """An event of the gate that the path holds too can complete the path while the gate is already failed."""
+        return self._sum.shares_starters
+
+    def _untested_events(self) -> str | None:
         names = sorted({name for term in self._terms for name in term.untested})
         return f"the mission is shorter than the test cycle of {name_some(names)}" if names else None

@@ -5,6 +5,7 @@ from typing import NamedTuple
 from openpsa import model as ir
 from openpsa.model.coverage import covered
 from openpsa.model.failure_models import data_of
+from openpsa.model.initiators import frequency_of
 from openpsa.model.plain_forms import by_path
 from openpsa.model.symbols import Event, Scope
 from openpsa.model.walk import descendants
@@ -57,10 +58,12 @@ class ModuleEventData:
         return not self._moves(self._reader.of(expression))
 
     def expression(self, event: Event) -> ir.Expression | None:
-        """For a member of a common-cause group, that of its total."""
+        """For a member of a common-cause group, that of its total. The value of an initiator is no probability."""
         group = self._symbols.group_of.get(event)
         if group and group.element.distribution is not None:
             return by_path(group.element.distribution, group.scope, self._symbols)
+        if frequency_of(event.element) is not None:
+            return None
         own = event.element.expression if isinstance(event.element, ir.BasicEvent) else None
         return own and self.by_path(own, event.scope)
 

@@ -9,9 +9,12 @@ from typing import Any
 from openpsa import model as ir
 from openpsa.findings import BadOption, Finding, did_you_mean, name_some, note, warning
 from openpsa.model.coverage import after_coverage, assignments, assignments_by_event
+from openpsa.model.frequencies import FrequencyUnits
 from openpsa.model.initiators import FREQUENCY, frequency_of, initiator
 from openpsa.model.symbols import Event, Symbol, Symbols
 from openpsa.model.walk import descendants, with_replacements
+from openpsa.planning.inner_initiators import InnerInitiators
+from openpsa.planning.logic import ModelLogic
 from openpsa.planning.survey import Survey
 from openpsa.quantities import FIT, HOUR, PLAIN, RATE, YEAR, Quantity, as_written, wrong_kind
 
@@ -48,7 +51,7 @@ def with_values(symbols: Symbols, values: Mapping[str, float], stand_in: StandIn
             changed[id(element)] = replace(element, value=bool(value))
         elif isinstance(element, ir.BasicEvent):
             # The value is final, but what phases and paths set is still covered.
-            changed[id(element)] = replace(element, expression=number, coverage=None)
+            changed[id(element)] = replace(_as_ordinary(element), expression=number, coverage=None)
             changed.update((id(each), after_coverage(each, symbols)) for each in by_event[symbol])
         elif isinstance(value, bool):
             changed[id(element)] = replace(element, formula=ir.Constant(value))
@@ -66,8 +69,13 @@ def _is_frequency(symbol: Symbol[Any], value: float) -> bool:
 
 def _with_frequency(event: ir.BasicEvent, frequency: float) -> ir.BasicEvent:
     anew = initiator(event.name, frequency, event.source)
-    others = tuple(each for each in event.attributes if each.name != FREQUENCY)
-    return replace(event, expression=anew.expression, attributes=others + anew.attributes)
+    return replace(event, expression=anew.expression, attributes=_as_ordinary(event).attributes + anew.attributes)
+
+
+def _as_ordinary(event: ir.BasicEvent) -> ir.BasicEvent:
+    if frequency_of(event) is None:
+        return event
+    return replace(event, attributes=tuple(each for each in event.attributes if each.name != FREQUENCY))
 
 
 def _check_frequency(symbol: Event, value: float) -> None:
@@ -94,6 +102,25 @@ def _uses(symbols: Symbols, member: Event) -> Iterator[ir.EventRef]:
         for node in () if isinstance(definition, ir.CcfGroup) else descendants(definition):
             if isinstance(node, ir.EventRef) and symbols.events.find(node.name, scope, node.kind) is member:
                 yield node
+
+
+def check_units_of_limits(written: Symbols, changed: Symbols) -> None:
+    """A limit without a unit takes that of the frequencies, so another unit would move the limit."""
+    stated = (each for each in written.model.requirements if each.max_frequency is not None)
+    if not (names := [each.top for each in stated if not isinstance(each.max_frequency, Quantity)]):
+        return
+    before = _frequency_units(written)
+    if any(unit not in (None, before.get(name)) for name, unit in _frequency_units(changed).items()):
+        message = f"what is set changes the unit of the frequencies, and the limit on {name_some(names)} has none"
+        raise BadOption(f"{message}; give the limit a unit, or set the value in the model's own")
+
+
+def _frequency_units(symbols: Symbols) -> dict[str, str | None]:
+    """By initiating event. The empty name stands for the initiators inside trees."""
+    units, inner = FrequencyUnits(symbols), InnerInitiators(ModelLogic(symbols, data_depends_on_path=False))
+    starts = symbols.model.initiating_events
+    found = {each.name: units.of(each.frequency)[1] for each in starts if isinstance(each.frequency, ir.Expression)}
+    return found | {"": inner.unit if inner.frequencies else None}
 
 
 def side_effects(survey: Survey, values: Mapping[str, float]) -> Iterator[Finding]:

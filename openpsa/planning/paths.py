@@ -28,7 +28,9 @@ class Path:
 
     `frequency` is that of the initiating event, and `origin` tells apart the consequences that led to it.
     The laws behind them are `collected` and `frequency_law`; `conditions` has those of every `if` on the way.
-    `starters` are the variables under the gate of the initiating event that change with time.
+    `starters` are the variables under the gate of the initiating event that change with time, and `shares_starters`
+    says that the path has collected one of them again. With them, `starting_gate` is the literal of that gate.
+    `initiator` names the one under the gate which has occurred.
     `set_formula` is `formula` as process flags shape it for the cut sets, where the walker follows those.
     """
 
@@ -43,6 +45,9 @@ class Path:
     conditions: tuple[int, ...] = ()
     starters: frozenset[int] = frozenset()
     set_formula: int | None = None
+    shares_starters: bool = False
+    starting_gate: int | None = None
+    initiator: str | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -183,6 +188,8 @@ class Walker:
         def joined(earlier: int | None, new: int) -> int:
             return self._logic.graph.all_of([TRUE if earlier is None else earlier, new])
 
+        if path.starters and not path.starters.isdisjoint(self._logic.graph.variables_below([literal])):
+            path = replace(path, shares_starters=True)
         set_formula = None if in_cut_sets is None else joined(path.set_formula, in_cut_sets)
         return replace(path, formula=joined(path.formula, literal), set_formula=set_formula)
 

@@ -50,6 +50,7 @@ class Planner:
             self.logic.variables.stand_ins = self._initiators.stand_ins
         self._agenda = Agenda(
             self.logic,
+            self._initiators,
             options,
             has_flags=has_flags(self._model) and not options.keep_flags,
             limits_sequences=len(required) > len(self._required),
@@ -98,19 +99,24 @@ class Planner:
 
     def _initiated(self, gate: Event, path: Path, group: Hashable) -> Target | None:
         """The target of a gate that has initiators under it."""
-        if not (names := self._initiators.below(path.formula or FALSE)) or path.problem:
+        # Only frequencies make a mean over the phases.
+        is_off = bool(self._model.alignments) and self._initiators.are_switched_off(path.formula, gate)
+        if not (is_off or self._initiators.below(path.formula or FALSE)) or path.problem:
             return None
         value = self._agenda.sum([path])
-        rest = self._initiators.without_any(value.terms[0][1].root)
+        root = value.terms[0][1].root if value.terms else FALSE
+        rest = self._initiators.without_any(root)
         at_rest = None if rest == FALSE else self._agenda.asked(self._agenda.sum([replace(path, formula=rest)]), group)
-        frequency, initiated = self._agenda.asked(self._per_initiator(value), group), frozenset(names.values())
+        frequency = self._agenda.asked(self._per_initiator(value), group)
+        names = frozenset(self._initiators.below(root).values())
+        initiated = Initiated(names, self._initiators.scale, self._initiators.may_coincide(root))
         target = Target(gate.id, gate.element.label, None, frequency=frequency, frequency_unit=self._initiators.unit)
-        return replace(target, initiated=Initiated(initiated, self._initiators.scale), at_rest=at_rest)
+        return replace(target, initiated=initiated, at_rest=at_rest)
 
     def _per_initiator(self, value: Sum) -> Sum:
         terms, factors = [], []
         for (factor, question), laws in zip(value.terms, value.factors, strict=True):
-            for frequency, root in self._initiators.parts(question.root):
+            for _, frequency, root in list(self._initiators.parts(question.root)) or [("", 0.0, FALSE)]:
                 terms.append((factor * frequency, question._replace(root=root)))
                 factors.append((*laws, self.logic.variables.laws.number(frequency)))
         if any(question.rewrites for _, question in terms):

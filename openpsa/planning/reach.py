@@ -7,6 +7,7 @@ from openpsa.engine.graph import FALSE
 from openpsa.findings import name_some, warning
 from openpsa.model.frequencies import FrequencyUnits
 from openpsa.model.initiators import flatten_group, trees_by_initiator
+from openpsa.model.symbols import ROOT
 from openpsa.model.walk import Walk, run
 from openpsa.planning.inner_initiators import InnerInitiators
 from openpsa.planning.logic import ModelLogic
@@ -60,7 +61,10 @@ class Reaches:
             path = self._walker.execute((ir.CollectFormula(frequency),), start)[0]
             if path.formula and self._initiators.below(path.formula):
                 return self._paths_of_initiators(initiator, path, path.formula), self._initiators.unit
-            return [replace(path, starters=self._moving_below(path.formula))], None
+            if self._initiators.are_switched_off(path.formula, self._symbols.event(frequency, ROOT)):
+                return [path], self._initiators.unit
+            starters = self._moving_below(path.formula)
+            return [replace(path, starters=starters, starting_gate=path.formula if starters else None)], None
         if not isinstance(frequency, ir.Link):
             in_its_unit, unit = self._units.of(frequency)
             return [self._walker.scaled(start, in_its_unit)], unit
@@ -91,11 +95,12 @@ class Reaches:
             hint = "Give every cut set an initiator, or split the initiating event."
             return [replace(path, problem=warning("not-evaluated", message, start.source, hint, start.name))]
         laws = self._logic.variables.laws
+        path = replace(path, set_formula=None)
         return [
             replace(
-                path, formula=root, set_formula=None, frequency=f, frequency_law=laws.number(f), origin=(start.name, n)
+                path, formula=root, frequency=f, frequency_law=laws.number(f), origin=(start.name, name), initiator=name
             )
-            for n, (f, root) in enumerate(self._initiators.parts(gate))
+            for name, f, root in self._initiators.parts(gate)
         ]
 
     def _without_initiators(self, arrival: Arrival) -> Arrival:

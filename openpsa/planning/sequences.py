@@ -26,12 +26,14 @@ class SequencePlanner:
         self._phase = phase
 
     def sequences(self) -> list[Target]:
-        return [
-            self._sequence(initiator.name, name)
-            for initiator in self._model.initiating_events
-            for name, arrivals in self._reaches.of(initiator.name).given.items()
-            if any(arrival.final for arrival in arrivals)
-        ]
+        starts = self._model.initiating_events
+        return [self._sequence(each.name, name) for each in starts for name in self._ends(each.name)]
+
+    def _ends(self, initiator: str) -> list[str]:
+        """What an earlier tree has set can lead to sequences that the initiating event alone does not reach."""
+        reach = self._reaches.of(initiator)
+        arrivals = (each for found in (reach.given, reach.overall or {}) for own in found.values() for each in own)
+        return list(dict.fromkeys(each.sequence for each in arrivals if each.final))
 
     def consequences(self) -> list[Target]:
         return [self._consequence(each, [each]) for each in self._model.consequences]
@@ -44,7 +46,7 @@ class SequencePlanner:
             return [arrival.path for arrival in arrivals if arrival.final]
 
         reach = self._reaches.of(initiator)
-        group, paths = (self._phase, initiator), final(reach.given[name])
+        group, paths = (self._phase, initiator), final(reach.given.get(name, ()))
         cut_sets = self._agenda.shaped_cut_sets(paths, (*group, "cut sets"))
         is_shaped = cut_sets is not None
         sets: Question | None
@@ -58,15 +60,14 @@ class SequencePlanner:
             if reach.overall is None
             else self._agenda.asked(self._agenda.sum(final(reach.overall.get(name, ()))), group)
         )
-        if frequency and probability and any(frequency.starters):
-            in_the_tree = self._logic.graph.variables_below(question.root for _, question in probability.terms)
-            frequency = replace(
-                frequency, shares_starters=not frozenset().union(*frequency.starters).isdisjoint(in_the_tree)
-            )
         label = self._symbols.named("sequence", name, ir.EndState).label
         target = Target(name, label, probability, initiator, frequency, reach.unit, sets, cut_sets=cut_sets)
         terms = () if is_shaped else self._agenda.frequency_terms(frequency, sets, (*group, "frequency"))
-        return replace(target, followed=self._agenda.followed(frequency, group), frequency_terms=terms)
+        return self._over_time(replace(target, frequency_terms=terms), group)
+
+    def _over_time(self, target: Target, group: Hashable) -> Target:
+        followed = self._agenda.followed(target.frequency, group)
+        return replace(target, followed=followed, starting_gates=self._agenda.starting_gates(target.frequency, group))
 
     def _consequence(self, element: ir.Element, members: list[ir.Consequence]) -> Target:
         """Probabilities add up only under one initiating event, and frequencies only in one unit."""
@@ -89,5 +90,5 @@ class SequencePlanner:
             hint = "Give each one a frequency; probabilities under different initiating events do not add up."
             frequency = Sum(problem=warning("not-evaluated", message, element.source, hint, element.name))
         initiator = next(iter(reaches)) if len(reaches) == 1 else None
-        unit, followed = next(iter(units), None), self._agenda.followed(frequency, (self._phase, initiator))
-        return Target(element.name, element.label, probability, initiator, frequency, unit, followed=followed)
+        target = Target(element.name, element.label, probability, initiator, frequency, next(iter(units), None))
+        return self._over_time(target, (self._phase, initiator))

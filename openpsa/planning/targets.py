@@ -47,7 +47,7 @@ class Sum:
 
     `factors` has, for each term, the laws whose product is its factor; `conditions` those of every `if` on its paths.
     Time stands at `hours` in all of them. `starters` has, for each term, the variables under the gate of its initiating
-    event that change with time.
+    event that change with time, and `starting_gates` the literals of those gates.
     """
 
     terms: tuple[tuple[float, Question], ...] = ()
@@ -57,6 +57,7 @@ class Sum:
     hours: float = 0.0
     starters: tuple[frozenset[int], ...] = ()
     shares_starters: bool = False
+    starting_gates: frozenset[int] = frozenset()
 
     @staticmethod
     def of(parts: "list[Sum]") -> "Sum":
@@ -68,6 +69,7 @@ class Sum:
             max((part.hours for part in parts), default=0.0),
             tuple(each for part in parts for each in part.starters),
             any(part.shares_starters for part in parts),
+            frozenset().union(*(part.starting_gates for part in parts)),
         )
 
 
@@ -78,7 +80,7 @@ class Target:
     A top that has a requirement may need the diagram of `judged`, in which no event is a flag. `never_falls` says
     that its form proves its probability highest at the end; that is looked into only where something needs it.
     `inputs` names its subsystems. `followed` has, for each term of the frequency, a question that keeps its diagram if
-    the term must be followed over time.
+    the term must be followed over time. Under a limit, `starting_gates` has one for each gate that starts it.
     Where process flags shape a sequence's cut sets, and `sets` serves other measures, they are those of `cut_sets`.
     A gate that is `initiated` has a frequency alone, and `at_rest` is its probability without any initiator.
     Where a sequence's frequency is no multiple of the probability of its own formula, `frequency_terms` has a detailed
@@ -98,6 +100,7 @@ class Target:
     requirement: ir.Requirement | None = None
     inputs: tuple[str, ...] = ()
     followed: tuple[Question | None, ...] = ()
+    starting_gates: tuple[Question, ...] = ()
     cut_sets: Question | None = None
     initiated: Initiated | None = None
     at_rest: Sum | None = None

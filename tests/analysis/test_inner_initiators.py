@@ -1,13 +1,15 @@
 """An initiator inside a fault tree makes the top a frequency."""
 
 import json
+from math import exp
 
 import jsonschema
 import pytest
 from lxml import etree
 from support import ROOT, analyzed, by_name, close, openpsa
+from support.searching import without_diagrams
 
-from openpsa import analyze
+from openpsa import ModelError, analyze
 from openpsa.comparison.compare import compare
 from openpsa.converters import from_dict, read
 from openpsa.pipeline.conversion import convert_model
@@ -32,8 +34,18 @@ def test_the_top_is_a_frequency_and_so_is_each_cut_set(save):
         ("pump trip", close(0.25)),
         ("diesel loss", close(0.08)),
         ("loss pump", close(0.04)),
-        ("loss trip", 0),
     ]
+    assert any("two initiators is left out" in each for each in top["notes"])
+
+
+@pytest.mark.parametrize("method", ["diagram", "search"])
+def test_cut_sets_with_two_initiators_neither_add_up_nor_fill_the_listing(load, monkeypatch, method):
+    if method == "search":
+        without_diagrams(monkeypatch)
+    (top,) = analyze(load(MODEL), tops="damage", cut_off=1e-6, max_cut_sets=1, quick=True).tops
+    assert (top.truncated.method, top.truncated.count, top.truncated.frequency) == (method, 3, close(0.37))
+    assert [each.events for each in top.cut_sets.listed] == [("pump", "trip")]
+    assert method == "search" or top.approximations.rare_event == close(0.37)
 
 
 def test_as_cafta_has_them(load):
@@ -165,6 +177,17 @@ def test_a_phase_can_switch_an_initiator_off(load, value):
     assert analyze(load(in_a_phase(value))).alignments[0].phases[0]["damage"].frequency == close(2.5 * 0.1)
 
 
+def test_a_phase_without_any_initiator_counts_as_0_in_the_mean(load):
+    steps = "set-basic-event: {name: loss, value: 0}, set-basic-event: {name: trip, value: 0}"
+    phases = f"shut: {{time-fraction: 0.25, instructions: [{steps}]}}, running: {{time-fraction: 0.75}}"
+    text = MODEL + TREE % "pump" + f"alignments: {{year: {{phases: {{{phases}}}}}}}\n"
+    results = analyze(load(text + "requirements: {damage: {max-frequency: 0.5, min-order: 2}}"), importance=True)
+    (year,) = results.alignments
+    assert by_name(year.tops, "frequency")["damage"] == close(0.75 * FREQUENCY)
+    assert (year.total.frequency, year.total.frequency_unit) == (close(0.75 * 0.29), "years-1")
+    assert results.requirements[0].met
+
+
 @pytest.mark.parametrize(("value", "yearly"), [("5/year", 5), ("1e-4/h", 0.876), ("0", 0), ("false", 0)])
 def test_set_gives_an_initiator_its_frequency(save, value, yearly):
     top = analyzed(save(MODEL), "--set", f"loss={value}")["tops"][0]
@@ -182,3 +205,44 @@ def test_a_plain_frequency_is_set_by_a_plain_number(load):
 def test_what_is_no_frequency_is_not_set(load, value, says):
     with pytest.raises(ValueError, match=says):
         analyze(load(MODEL), overrides={"loss": value})
+
+
+@pytest.mark.parametrize("cut_sets", [True, False])
+def test_a_substitution_sees_which_initiator_has_occurred(load, cut_sets):
+    text = MODEL.replace("  cause:", "  plain: pump or diesel\n  cause:") + TREE % "pump or diesel"
+    results = analyze(
+        load(text + "substitutions: {s: {hypothesis: loss and diesel, target: false}}"), cut_sets=cut_sets
+    )
+    assert results.sequences[0].frequency == close(2.5 * 0.28 + 0.4 * 0.08)
+    assert (results["damage"].frequency, results["plain"].probability) == close((0.25 + 0.4 * 0.08, 0.28))
+
+
+@pytest.mark.parametrize(
+    "rule",
+    ["hypothesis: loss and pump, source: [pump], target: diesel", "hypothesis: pump, source: [pump], target: loss"],
+)
+def test_a_substitution_that_would_rewrite_with_an_initiator_is_refused(load, rule):
+    (end,) = analyze(load(MODEL + TREE % "pump" + f"substitutions: {{s: {{{rule}}}}}")).sequences
+    assert end.frequency is None
+    assert "initiator 'loss'" in end.refused
+
+
+PLAIN = "basic-events: {trip: {frequency: 1}, loss: {frequency: 0.5}, pump: {rate: 1e-4}}\n"
+
+
+def test_a_common_cause_group_does_not_take_a_frequency_for_a_probability(load):
+    with pytest.raises(ModelError, match="'trip' is an initiator"):
+        analyze(load(PLAIN + "gates: {top: trip or loss}\nccf-groups: {c: {members: [trip, loss], beta: 0.1}}"))
+
+
+@pytest.mark.parametrize("gate", ["cold-spare(loss, pump)", "cold-spare(pump, loss)", "priority-and(pump, loss)"])
+def test_nor_does_a_dynamic_gate(load, gate):
+    results = analyze(load(PLAIN + f"gates: {{top: '{gate}'}}\nrequirements: {{top: {{max-frequency: 0.1}}}}"))
+    (top,) = results.tops
+    assert (top.probability, top.frequency, top.method) == (None, close(0.5 * (1 - exp(-0.876))), "upper-bound")
+    assert not results.requirements[0].met
+
+
+def test_true_is_not_taken_for_a_frequency_of_1(load):
+    (top,) = analyze(load(PLAIN + "gates: {top: trip and pump}"), overrides={"trip": True}).tops
+    assert (top.probability, top.frequency) == (close(1 - exp(-0.876)), None)

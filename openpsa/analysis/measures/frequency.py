@@ -22,8 +22,8 @@ _SCALARS = {
     "mtbf": ("MTBF", "h"),
     "mttf": ("MTTF", "h"),
 }
-_PER_MISSION = "Its initiating event is a gate, so its frequency is the expected number of occurrences per mission."
-_SHARED = "Its failure frequency is an upper bound if the initiating event and the event tree share a basic event."
+PER_MISSION = "Its initiating event is a gate, so its frequency is the expected number of occurrences per mission."
+_SHARED = "Its failure frequency is an upper bound, since its initiating event and its path share a basic event."
 
 
 class FrequencyMeasure(Measure[None]):
@@ -44,7 +44,7 @@ class FrequencyMeasure(Measure[None]):
             entry.note(f"No failure frequency: {reason}.")
             return
         entry.outcome = replace(entry.outcome, failure_frequency=frequency, expected_failures=mission.failures())
-        if entry.outcome.method != "exact":
+        if entry.outcome.method != "exact" or not frequency:
             return
         if mission.recovers:
             down = mission.history.mean_probability / frequency
@@ -80,14 +80,18 @@ class InitiatorTreeMeasure(Measure[None]):
         rates = SequenceRates(entry)
         if rates.initiator_recovers:
             try:
-                entry.outcome = replace(entry.outcome, frequency=rates.occurrences())
-                entry.note(_PER_MISSION)
+                if entry.outcome.method != "exact":
+                    raise NoFrequency("its probability is not exact, and so does not bound its frequency")
+                method = "upper-bound" if rates.is_upper_bound else "exact"
+                entry.outcome = replace(entry.outcome, frequency=rates.occurrences(), method=method)
+                entry.note(PER_MISSION)
             except (NotOverTime, NoFrequency) as reason:
                 message = f"'{entry.target.name}' has no frequency: {reason}"
                 hint = "State the frequency of its initiating event."
                 entry.analysis.findings.append(warning("not-evaluated", message, entry.analysis.source, hint))
                 entry.outcome = replace(entry.outcome, frequency=None, refused=str(reason))
+                return
         with suppress(NotOverTime, NoFrequency):
             if all(value.starters):
                 entry.outcome = replace(entry.outcome, failure_frequency=rates.failure_frequency())
-                entry.note(*[_SHARED] * value.shares_starters)
+        entry.note(*[_SHARED] * rates.is_upper_bound)

@@ -23,6 +23,7 @@ if TYPE_CHECKING:
 # In so short a time no two initiators occur, so probabilities are frequencies times this, to the last digit.
 _MOMENT = 2.0**-80
 _FREQUENCIES = "This gate and its cut sets with an initiator have a frequency in place of a probability."
+_ONE_AT_A_TIME = "Any cut set with two initiators is left out, since they never occur at the same instant."
 _WITHHELD = "Measures that are defined only for probabilities are left out."
 
 
@@ -72,7 +73,7 @@ class InnerInitiatorMeasure(Measure[Rankings]):
             sensitivity=None,
         )
         is_withheld = before.path_sets or before.methods or before.sensitivity or (before.importance and not rankings)
-        entry.note(_FREQUENCIES, *[_WITHHELD] * bool(is_withheld))
+        entry.note(_FREQUENCIES, *[_ONE_AT_A_TIME] * initiated.may_coincide, *[_WITHHELD] * bool(is_withheld))
 
     def _at_rest(self, entry: Entry) -> float | None:
         """An upper bound stands in for a probability that is not known."""
@@ -99,14 +100,12 @@ class _Scaled:
     initiated: Initiated
 
     def __iter__(self) -> Iterator[CutSet]:
-        names, scale = self.initiated
         for each in self.sets:
-            factor = {0: 1.0, 1: scale}.get(len(names.intersection(each.events)), 0.0)
+            factor = 1.0 if self.initiated.names.isdisjoint(each.events) else self.initiated.scale
             yield each if each.probability is None else each._replace(probability=factor * each.probability)
 
 
 def _as_frequencies(sets: CutSets | None, initiated: Initiated) -> CutSets | None:
-    """A set with two initiators never occurs."""
     if sets is None:
         return None
     scaled = _Scaled(sets.listed, initiated)

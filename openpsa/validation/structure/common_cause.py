@@ -8,6 +8,7 @@ from openpsa import model as ir
 from openpsa.findings import Finding, error, name_some, note, warning
 from openpsa.model.coverage import event_set_by
 from openpsa.model.failure_models import KEYS, PROBABILITY, data_of
+from openpsa.model.initiators import frequency_of
 from openpsa.model.symbols import Symbol
 from openpsa.planning.survey import Survey
 from openpsa.stochastic.common_cause import shares
@@ -42,6 +43,10 @@ def _members(survey: Survey, symbol: Symbol[ir.CcfGroup]) -> Iterator[Finding]:
         elif owner is not symbol:
             message = f"'{member.name}' is in both common-cause groups '{owner.id}' and '{group.name}'"
             yield error("common-cause-conflict", message, member.source, "Merge the groups.", event.id)
+        elif frequency_of(event.element) is not None:
+            message = f"'{member.name}' is an initiator, but common-cause group '{group.name}' needs a probability"
+            hint = "Take it out of the group, and give the common cause an initiator of its own."
+            yield error("bad-common-cause", message, member.source, hint, event.id)
         elif isinstance(event.element, ir.BasicEvent) and group.distribution is not None:
             yield from _own_data(survey, symbol, event.element, event.id)
         seen.add(event)
