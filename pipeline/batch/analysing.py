@@ -7,7 +7,7 @@ from typing import Any
 
 from openpsa.analysis.analyze import analyze
 from openpsa.analysis.outcome import Outcome
-from openpsa.analysis.results import Results
+from openpsa.analysis.results import KINDS, Results
 from openpsa.engine.manager import preload
 from openpsa.model import Model
 from openpsa.pipeline.batch.jobs import Done, Task
@@ -18,6 +18,7 @@ from openpsa.pipeline.reports import write_report
 
 _SPARE_SECONDS = 10
 _SPARE_MEGABYTES = 200
+_LISTINGS = ("prime_implicants", "path_sets", "importance", "sequence_shares", "leading_cut_sets")
 
 
 @dataclass(frozen=True, slots=True)
@@ -49,9 +50,10 @@ def _for_a_summary(results: Results) -> Results:
 
     def brief(outcome: Outcome) -> Outcome:
         counts = outcome.cut_sets and replace(outcome.cut_sets, listed=(), listed_count=0)
-        return replace(outcome, cut_sets=counts, prime_implicants=None, path_sets=None, importance=None)
+        return replace(outcome, cut_sets=counts, **dropped)
 
-    tops, sequences = (tuple(map(brief, each)) for each in (results.tops, results.sequences))
-    rest: dict[str, Any] = dict.fromkeys(("gates", "consequences", "consequence_groups", "alignments"), ())
-    total = results.total and replace(brief(results.total), sequence_shares=None, leading_cut_sets=None)
-    return replace(results, total=total, tops=tops, sequences=sequences, events={}, **rest)
+    dropped: dict[str, Any] = dict.fromkeys(_LISTINGS)
+    kept: dict[str, Any] = {kind: tuple(map(brief, getattr(results, kind))) for kind in KINDS} | {"gates": ()}
+    empty: dict[str, Any] = dict.fromkeys((*KINDS, "phases"), ())
+    alignments = tuple(replace(each, total=None, **empty) for each in results.alignments)
+    return replace(results, total=results.total and brief(results.total), alignments=alignments, events={}, **kept)

@@ -13,7 +13,7 @@ from openpsa.pipeline.documents.content import Figure, Item, captioned
 from openpsa.pipeline.documents.options import Options, listed
 from openpsa.pipeline.documents.quantities import missing
 from openpsa.pipeline.documents.requests import Refusal
-from openpsa.pipeline.documents.selection import outcomes_of, title_of
+from openpsa.pipeline.documents.selection import end_states_of, outcomes_of, title_of
 from openpsa.pipeline.drawing import Drawing
 from openpsa.pipeline.drawing.lettering import clean
 from openpsa.pipeline.drawing.svg import Page
@@ -28,6 +28,7 @@ EVENT_TREE, FAULT_TREE = "Event tree", "Fault tree of"
 _DEFAULT_PARTS = "summary,diagram"
 # With these, the tables of importance and of findings would be wider than a page.
 _LESSER_COLUMNS = ("Diagnosis", "FV absolute", "Increase", "Decrease", "Hint")
+_MEANING = ("name", "initiating_event", "method", "notes", "probability", "frequency", "frequency_unit")
 
 
 @dataclass(frozen=True, slots=True)
@@ -69,7 +70,7 @@ def overview(results: Results) -> Iterator[Item]:
 def verdicts(results: Results) -> Iterator[Item]:
     if results.requirements:
         judged = {each.top for each in results.requirements}
-        yield from captioned(measure_blocks.requirements(results.requirements), lambda e: e + _for_mission(results))
+        yield from captioned(measure_blocks.requirements(results), lambda e: e + _for_mission(results))
         yield from _caveats(each for each in results.tops if each.name in judged)
 
 
@@ -85,8 +86,15 @@ def cut_sets_of(results: Results, outcome: Outcome, most: int) -> Iterator[Item]
 
 
 def importance_of(results: Results, outcome: Outcome) -> Iterator[Item]:
-    only = Outcome(name=outcome.name, importance=outcome.importance, group_importance=outcome.group_importance)
-    return _measures(results, outcome, measure_blocks.measures(results, only))
+    only = _only(outcome, importance=outcome.importance, group_importance=outcome.group_importance)
+    return _measures(
+        results, outcome, measure_blocks.measures(results, only, is_end_state=bool(end_states_of(results)))
+    )
+
+
+def _only(outcome: Outcome, **measures: Any) -> Outcome:
+    """With these measures alone, and with all that says what their numbers are."""
+    return Outcome(**{key: getattr(outcome, key) for key in _MEANING}, **measures)
 
 
 def _for_mission(results: Results) -> str:
@@ -164,17 +172,23 @@ def _with_sets(results: Results) -> list[Outcome]:
 
 
 def _cut_sets(view: Excerpt) -> Iterator[Item]:
+    most = view.options.get("max-cut-sets", DEFAULT_CUT_SETS)
+    for end in end_states_of(view.results):
+        if not end.leading_cut_sets:
+            raise missing("leading cut sets", end, "Name a group of consequences, the total, or a sequence.")
+        first = replace(end, leading_cut_sets=end.leading_cut_sets[:most])
+        yield from _measures(view.results, end, plant_blocks.leading_cut_sets(first, view.results.events))
     for outcome in _with_sets(view.results):
         if outcome.cut_sets is None:
             raise missing("cut sets", outcome)
-        yield from cut_sets_of(view.results, outcome, view.options.get("max-cut-sets", DEFAULT_CUT_SETS))
+        yield from cut_sets_of(view.results, outcome, most)
 
 
 def _importance(view: Excerpt) -> Iterator[Item]:
-    for outcome in _with_sets(view.results):
+    for outcome in _with_sets(view.results) or end_states_of(view.results):
         if outcome.importance:
             yield from importance_of(view.results, outcome)
-        elif outcome.refused or outcome.unfinished:
+        elif outcome.refused or outcome.unfinished or end_states_of(view.results):
             raise missing("importance", outcome)
         else:
             yield Remark(clean(f"No event has an importance for {title_of(outcome)}."))
@@ -184,7 +198,7 @@ def _of_each_top(view: Excerpt, what: str, fields: Callable[[Outcome], dict[str,
     for top in view.results.tops:
         if not any((chosen := fields(top)).values()):
             raise missing(what, top, "Give the top a requirement that needs it, or leave this part out.")
-        only = Outcome(name=top.name, method=top.method, **chosen)
+        only = _only(top, **chosen)
         yield from _measures(view.results, top, measure_blocks.measures(view.results, only))
 
 

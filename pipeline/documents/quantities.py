@@ -8,8 +8,8 @@ from openpsa.analysis.results import Results
 from openpsa.findings import did_you_mean, name_some
 from openpsa.pipeline.documents.options import Options
 from openpsa.pipeline.documents.requests import Refusal
-from openpsa.pipeline.documents.selection import outcomes_of, title_of
-from openpsa.pipeline.reports import words
+from openpsa.pipeline.documents.selection import end_states_of, outcomes_of, title_of
+from openpsa.pipeline.reports import set_blocks, words
 
 IMPORTANCE = ("birnbaum", "criticality", "diagnosis", "fussell-vesely", "raw", "rrw")
 OF_CUT_SETS = ("order", "cut-sets")
@@ -77,6 +77,8 @@ def value_of(quantity: str, results: Results, options: Options, limits: Sequence
     text, method = _value(quantity, results, outcome, options, rounding)
     remarks = [] if method == _EXACT else [method.replace("-", " ")]
     remarks += ["of all sequences, no frequency of damage"] if outcome.is_risk is False else []
+    is_partial = outcome.probability_without_initiator is not None and quantity in ("frequency", "failure-frequency")
+    remarks += [words.WITH_AN_INITIATOR] if is_partial else []
     remarks += ["outside any phase"] if results.alignments and quantity != "verdict" else []
     return f"{text} ({', '.join(remarks)})" if remarks else text
 
@@ -110,8 +112,16 @@ def _value(quantity: str, results: Results, outcome: Outcome, options: Options, 
         case "verdict":
             return _verdict(results, outcome)
         case _ if quantity in IMPORTANCE and outcome.importance:
-            return _importance(quantity, outcome, options["event"], rounding)
+            text, method = _importance(quantity, outcome, options["event"], rounding)
+            is_frequency = quantity == "birnbaum" and _has_birnbaum_frequency(results, outcome, options["event"])
+            return words.with_unit(text, outcome.frequency_unit if is_frequency else None), method
     raise missing({"cut-sets": "cut sets"}.get(quantity, quantity), outcome)
+
+
+def _has_birnbaum_frequency(results: Results, outcome: Outcome, event: str) -> bool:
+    if end_states_of(results):
+        return outcome.frequency is not None
+    return words.has_initiators(outcome) and event not in set_blocks.initiators(results)
 
 
 def _over_time(quantity: str, outcome: Outcome, rounding: _Rounding) -> tuple[str, str]:
@@ -124,7 +134,8 @@ def _over_time(quantity: str, outcome: Outcome, rounding: _Rounding) -> tuple[st
             "Mend the model, or leave this value out." if switch else "It comes with the top's `criticality` or `asil`."
         )
         raise missing(quantity.replace("-", " "), outcome, hint)
-    method = "lower-bound" if is_inverse and outcome.method == _UPPER_BOUND else outcome.method
+    method = words.method_per_flight_hour(outcome) if path.startswith("per_flight_hour") else outcome.method
+    method = "lower-bound" if is_inverse and method == _UPPER_BOUND else method
     return f"{_number(value, method, rounding)} {unit}".strip(), method
 
 
@@ -139,7 +150,8 @@ def _verdict(results: Results, outcome: Outcome) -> tuple[str, str]:
         raise Refusal(f"'{title_of(outcome)}' has no requirement", "State one in the model.", lacks_value=True)
     if False not in met and None in met:
         raise missing("verdict", outcome)
-    basis = {_UPPER_BOUND: "by an upper bound", _APPROXIMATION: "by an approximation"}.get(outcome.method, _EXACT)
+    bases = {_UPPER_BOUND: "by an upper bound", _APPROXIMATION: "by an approximation"}
+    basis = bases.get(words.method_of_headline(outcome), _EXACT)
     return "missed" if False in met else "met", basis
 
 

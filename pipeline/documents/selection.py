@@ -49,6 +49,13 @@ def outcomes_of(view: Outcomes) -> list[Outcome]:
     return [each for kind in KINDS for each in getattr(view, kind)] or ([view.total] if view.total else [])
 
 
+def end_states_of(view: Outcomes) -> list[Outcome]:
+    """The consequences, their groups and the total, if nothing else is named."""
+    if view.tops or view.sequences:
+        return []
+    return [*view.consequences, *view.consequence_groups, *filter(None, [view.total])]
+
+
 def title_of(outcome: Outcome) -> str:
     return f"{outcome.name} after {outcome.initiating_event}" if outcome.initiating_event else outcome.name
 

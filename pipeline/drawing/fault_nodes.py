@@ -18,6 +18,7 @@ from openpsa.stochastic.values import NoValue
 
 _VERDICTS = {True: "met", False: "MISSED", None: "UNKNOWN"}
 
+_SIGNS = {"exact": "=", "upper-bound": "≤", "approximation": "≈"}
 _SYMBOLS = {"pfd_average": "PFDavg", "pfh": "PFH", "pmhf": "PMHF", "per_flight_hour": "P/FH", "failure_frequency": "w"}
 
 
@@ -40,14 +41,19 @@ class TreeNode:
 
 def probability(outcome: Outcome) -> str:
     if outcome.probability is None and outcome.frequency is not None:
-        return f"f {'=' if outcome.method == 'exact' else '≈'} {words.number(outcome.frequency)}"
+        unit = words.unit_name(outcome.frequency_unit).replace("per ", "/")
+        is_partial = outcome.probability_without_initiator is not None
+        return f"f {_signed(outcome.frequency, outcome.method)}{unit}{' in part' * is_partial}"
     if outcome.probability is None:
         return f"P {words.between(outcome.bounds)}" if outcome.bounds else ""
-    sign = {"exact": "=", "upper-bound": "≤", "approximation": "≈"}[outcome.method]
     if headline := outcome.headline:
-        value = words.number(headline.value, method=outcome.method)
-        return f"{_SYMBOLS[headline.measure]} {sign} {value}{'/h' * bool(headline.unit)}"
-    return f"P {sign} {words.number(outcome.probability, method=outcome.method)}"
+        value = _signed(headline.value, words.method_of_headline(outcome))
+        return f"{_SYMBOLS[headline.measure]} {value}{'/h' * bool(headline.unit)}"
+    return f"P {_signed(outcome.probability, outcome.method)}"
+
+
+def _signed(value: float, method: str) -> str:
+    return f"{_SIGNS[method]} {words.number(value, method=method)}"
 
 
 def top_nodes(survey: Survey, tops: Iterable[str], results: Results | None) -> list[TreeNode]:
@@ -60,7 +66,7 @@ class _Builder:
     def __init__(self, survey: Survey, results: Results | None) -> None:
         self._symbols, self._values = survey.symbols, survey.values
         self._outcomes = {each.name: each for each in ((*results.gates, *results.tops) if results else ())}
-        self._verdicts = {each.top: each.met for each in (results.requirements if results else ())}
+        self._verdicts = {each.top: each for each in (results.requirements if results else ())}
         self._requirements = {self._symbols.events.find(e.top, kind="gate"): e for e in survey.model.requirements}
         self._dormancies = dormancies(self._symbols)
         self._nodes: dict[Event, TreeNode] = {}
@@ -133,9 +139,11 @@ class _Builder:
             node.value = probability(self._outcomes[gate.id])
         if requirement := self._requirements.get(gate):
             node.remark = f"{requirement.title} requirement"
-            if gate.id in self._verdicts:
-                node.met = bool(self._verdicts[gate.id])
-                node.remark += f": {_VERDICTS[self._verdicts[gate.id]]}"
+            if verdict := self._verdicts.get(gate.id):
+                node.met = bool(verdict.met)
+                # The value beside it is that of the model as written, and may well be within the limit.
+                phase = next((each.phase for each in verdict.checks if each.met is False and each.phase), None)
+                node.remark += f": {_VERDICTS[verdict.met]}" + (f" in phase {phase}" if phase else "")
 
     def _describe_basic_event(self, node: TreeNode, event: Event) -> None:
         group = self._symbols.group_of.get(event)

@@ -159,7 +159,7 @@ def _histogram(figure: Figure, plot: Histogram) -> str:
     if found.goal is not None:
         axes.axvline(found.goal, color=RED, linewidth=1.8, linestyle="--", label=f"goal {stated(found.goal)}")
         caption += f" The share that meets the goal, left of its line, is {number(found.goal_probability)}."
-    axes.set(xlabel="Probability", ylabel="Share of the samples")
+    axes.set(xlabel=capitalized(plot.quantity), ylabel="Share of the samples")
     axes.grid(axis="y")
     _plain_numbers(axes.xaxis)
     _legend(figure)

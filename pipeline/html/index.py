@@ -23,7 +23,8 @@ _STATES = {
     exit_codes.CALL_AT_FAULT: ("file error", "bad"),
     exit_codes.LIMIT_REACHED: ("limit reached", "doubt"),
 }
-_HEADERS = ("Model", "Status", "Result", "Probability", "Order", "Cut sets", "Requirement", "Findings")
+_HEADERS = ("Model", "Status", "Result", "Measure", "Value", "Order", "Cut sets", "Requirement", "Findings")
+_OF_A_RESULT = _HEADERS[2:-1]
 
 
 @dataclass(frozen=True, slots=True)
@@ -72,12 +73,21 @@ def _blocks(entries: list[IndexEntry]) -> Iterator[Block]:
         rows = [
             (_name(entry), _status(entry), *cells, words.tally(entry.findings))
             for entry in entries
-            for cells in _outcomes(entry.results) or [("",) * 5]
+            for cells in _outcomes(entry.results) or [("",) * len(_OF_A_RESULT)]
         ]
         digits = max((each.results.settings.digits for each in entries if each.results), default=DEFAULT_DIGITS)
         with Notation(digits).applied():
-            table = in_one_notation(Table(_HEADERS, rows, _HEADERS[3:6], is_listing=True))
+            table = in_one_notation(_table(rows))
         yield table
+
+
+def _table(rows: list[tuple[str, ...]]) -> Table:
+    """Where every value is a plain probability, the header says so."""
+    columns = dict(zip(_HEADERS, zip(*rows, strict=True), strict=True))
+    if set(columns["Measure"]) <= {"", "probability"}:
+        columns = {"Probability" if key == "Value" else key: each for key, each in columns.items() if key != "Measure"}
+    numeric = ("Value", "Probability", "Order", "Cut sets")
+    return Table(list(columns), list(zip(*columns.values(), strict=True)), numeric, is_listing=True)
 
 
 def _outcomes(results: Results | None) -> list[tuple[str, ...]]:
@@ -88,18 +98,20 @@ def _outcomes(results: Results | None) -> list[tuple[str, ...]]:
     rows = [
         (
             f"{each.initiating_event}: {each.name}" if each.initiating_event else each.name,
-            _probability(results, each),
+            *_measure_and_value(results, each),
             "" if each.order is None else str(each.order),
             words.set_count(each.cut_sets) if each.cut_sets else "",
-            required.get(each.name, MarkedText.of("")) if not each.initiating_event else MarkedText.of(""),
+            required.get(each.name, MarkedText.of("")),
         )
-        for each in (*results.sequences, *results.tops)
+        for each in outline.in_brief(results)
     ]
     rows.sort(key=lambda row: ("bad", "good", None).index(row[-1].tone))
-    more = [(f"{len(rows) - _MOST_ROWS:,} more in its report", "", "", "", "")] if len(rows) > _MOST_ROWS else []
+    blanks = ("",) * (len(_OF_A_RESULT) - 1)
+    more = [(f"{len(rows) - _MOST_ROWS:,} more in its report", *blanks)] if len(rows) > _MOST_ROWS else []
     return [*rows[:_MOST_ROWS], *more]
 
 
-def _probability(results: Results, outcome: Outcome) -> str:
+def _measure_and_value(results: Results, outcome: Outcome) -> tuple[str, str]:
     with Notation.of(results).applied():
-        return outline.probability(outcome)
+        measure, value = outline.leading(outcome)
+    return "; ".join(filter(None, (measure, outline.conditions(results)))), value

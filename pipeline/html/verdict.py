@@ -23,7 +23,8 @@ class Card:
 
     outcome: Outcome
     href: str | None
-    probability: str
+    measure: str
+    value: str
     quality: str
     requirement: MarkedText | None
     points: list[tuple[str, str, list[str]]]
@@ -52,11 +53,8 @@ def result(results: Results) -> list[str]:
 
 
 def _result_of(top: Outcome) -> str:
-    if top.headline:
-        return f"{words.capitalized(top.headline.title)} of {top.name}: {words.headline(top)}"
-    if top.frequency is not None:
-        return f"Frequency of {top.name}: {words.qualified(top.frequency, top.method, top.frequency_unit)}"
-    return f"Probability of {top.name}: {outline.probability(top) or 'not computed'}"
+    measure, value = outline.leading(top)
+    return f"{words.capitalized(measure)} of {top.name}: {value}"
 
 
 def headline(results: Results) -> MarkedText:
@@ -100,14 +98,19 @@ def _card(results: Results, top: Outcome, href: str | None, requirement: MarkedT
     ]
     more = f"and {len(names) - len(points):,} more" if len(names) > len(points) else ""
     note = (more + _unknown(top)).strip() if names else _no_points(top)
-    value, _, quality = outline.probability(top).removesuffix(")").partition(" (")
-    quality = quality or ("" if top.probability is None else "exact")
-    caveats = [] if quality == "exact" else words.caveats(top)
-    return Card(top, href, value, quality, requirement, points, note, caveats)
+    measure, text = "Probability" + " at the end" * bool(top.headline), outline.probability(top)
+    if words.has_initiators(top):
+        measure, text = "Frequency", outline.frequency(top)
+    value, _, quality = text.removesuffix(")").partition(" (")
+    quality = quality or ("" if top.probability is None and top.frequency is None else "exact")
+    is_plain = quality == words.method_of_headline(top) == "exact"
+    caveats = [] if is_plain else words.caveats(top)
+    return Card(top, href, measure, value, quality, requirement, points, note, caveats)
 
 
 def _unknown(top: Outcome) -> str:
-    return f" ({words.UNKNOWN})" if top.single_points and top.single_points.probability is None else ""
+    is_unknown = top.single_points and top.single_points.probability is None and not words.has_initiators(top)
+    return f" ({words.UNKNOWN})" if is_unknown else ""
 
 
 def _no_points(top: Outcome) -> str:
@@ -118,7 +121,7 @@ def _no_points(top: Outcome) -> str:
 
 def tables(results: Results, links: Links) -> Iterator[Block]:
     yield from plant_blocks.headline(results, 3)
-    for block in measure_blocks.requirements(results.requirements):
+    for block in measure_blocks.requirements(results):
         yield Heading(3, block.text) if isinstance(block, Heading) else block
     if results.sequences:
         yield Heading(3, "Sequences")

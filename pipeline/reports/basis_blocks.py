@@ -13,6 +13,8 @@ from openpsa.validation.policy import Policy
 
 TITLE = "Assumptions, method and inputs"
 _INDEPENDENT = "basic events are independent, except within common-cause groups"
+_STATIC = "static: an event has occurred or not, and the order of events plays no part"
+_DYNAMIC = "static, apart from the dynamic modules, in which the order of failures matters"
 _LIBRARIES = ("oxidd", "dd", "numpy", "scipy")
 
 
@@ -22,7 +24,7 @@ def in_brief(results: Results) -> Facts:
     return Facts(
         [
             ("Method", _method(results) + _of_modules(results)),
-            ("Assumption", f"{_INDEPENDENT} ({checked})"),
+            ("Assumption", f"{_independence(results)} ({checked})"),
             ("Mission time", f"{stated(results.settings.mission_time)} h"),
             ("Model", _features(results)),
             ("Software", f"openpsa {__version__}"),
@@ -57,9 +59,16 @@ def _method(results: Results) -> str:
     return f"binary decision diagrams, without truncation{checked}{searched}"
 
 
+def _is_solved_by_storm(results: Results) -> bool:
+    return any("storm" in (each.solver or "") for each in (*results.tops, *results.gates, *results.sequences))
+
+
 def _of_modules(results: Results) -> str:
-    solvers = (each.solver or "" for each in (*results.tops, *results.sequences))
-    return "; Markov models of dynamic modules, by Storm" * any("storm" in each for each in solvers)
+    return "; Markov models of dynamic modules, by Storm" * _is_solved_by_storm(results)
+
+
+def _independence(results: Results) -> str:
+    return _INDEPENDENT + " and dynamic modules" * _is_solved_by_storm(results)
 
 
 def _features(results: Results) -> str:
@@ -69,8 +78,8 @@ def _features(results: Results) -> str:
 def _assumptions(results: Results) -> Iterator[tuple[str, str]]:
     settings = results.settings
     policy = Policy.of(settings.rules)
-    yield "Logic", "static: an event has occurred or not, and the order of events plays no part"
-    yield "Independence", _INDEPENDENT
+    yield "Logic", _DYNAMIC if _is_solved_by_storm(results) else _STATIC
+    yield "Independence", _independence(results)
     # The rule on modules only informs, and checks no assumption.
     checks = [code for code in INDEPENDENCE if code != MODULES_NOTE]
     run, skipped = ([code for code in checks if (code in policy.selected) is wanted] for wanted in (True, False))
@@ -89,7 +98,7 @@ def _assumptions(results: Results) -> Iterator[tuple[str, str]]:
 
 def _methods(results: Results) -> Iterator[tuple[str, str]]:
     settings = results.settings
-    yield "Probabilities", f"{_method(results)}. A value that is not exact says so"
+    yield "Probabilities", f"{_method(results)}{_of_modules(results)}. A value that is not exact says so"
     yield "Engine", settings.engine
     if settings.uncertainty:
         draws = f"{settings.samples:,} samples ({settings.sampling}, seed {settings.seed})"

@@ -12,6 +12,7 @@ from openpsa.pipeline.reports.conversion_report import files_document
 from openpsa.pipeline.reports.notation import Notation, in_one_notation
 
 Finished = Sequence[tuple[BatchJob, Done]]
+_HEADERS = ("Model", "Result", "Measure", "Value", "Probability", "Frequency", "Remark", "Exit code")
 _ENDINGS = {
     exit_codes.DONE: "done",
     exit_codes.MODEL_AT_FAULT: "failed",
@@ -40,8 +41,9 @@ def _entry(job: BatchJob, done: Done) -> dict[str, Any]:
 def blocks(finished: Finished) -> Iterator[Block]:
     if any(done.results for _, done in finished):
         rows = [row for job, done in finished for row in _result_rows(job, done)]
+        columns = dict(zip(_HEADERS, zip(*rows, strict=True), strict=True))
         with next(Notation.of(done.results) for _, done in finished if done.results).applied():
-            table = in_one_notation(Table(("Model", "Result", "Probability", "Exit code"), rows, ("Probability",)))
+            table = in_one_notation(Table.of_filled(columns, ("Value", "Probability", "Frequency")))
         yield table
     else:
         rows = [
@@ -57,10 +59,12 @@ def blocks(finished: Finished) -> Iterator[Block]:
 def _result_rows(job: BatchJob, done: Done) -> list[tuple[str, ...]]:
     from openpsa.pipeline.reports import outline
 
-    values = []
+    values: list[tuple[str, ...]] = []
     if results := done.results:
         with Notation.of(results).applied():
-            for each in (*results.tops, *results.sequences):
+            for each in outline.in_brief(results):
                 name = f"{each.initiating_event}: {each.name}" if each.initiating_event else each.name
-                values.append((name, outline.probability(each)))
-    return [(job.name, *value, str(done.exit_code)) for value in values or [("", "")]]
+                headline = (each.headline.title if each.headline else "", words.headline(each))
+                figures = (outline.probability(each), outline.frequency(each))
+                values.append((name, *headline, *figures, outline.conditions(results)))
+    return [(job.name, *value, str(done.exit_code)) for value in values or [("",) * (len(_HEADERS) - 2)]]

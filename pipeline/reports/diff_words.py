@@ -17,6 +17,7 @@ from openpsa.quantities import as_written
 
 _GAP = "..."
 _LEAD = 15
+_OF_OTHERS = "coupling or waiver, by an edit elsewhere"
 
 
 def definition(node: ir.Node | None) -> str | None:
@@ -123,13 +124,21 @@ def cut(text: str, longest: int) -> str:
     return text if len(text) <= longest else text[: longest - len(_GAP)] + _GAP
 
 
+def _has_same_attributes(change: Change) -> bool:
+    """Then what the rules make of them has changed, as when the other event in its room has moved out."""
+    old, new = change.old, change.new
+    is_same = isinstance(old, ir.Element) and isinstance(new, ir.Element) and {*old.attributes} == {*new.attributes}
+    return is_same and "data" not in change.aspects
+
+
 def what_changed(change: Change) -> str:
+    aspects = [_OF_OTHERS if each == "attributes" and _has_same_attributes(change) else each for each in change.aspects]
     if change.status == "changed":
-        return ", ".join(change.aspects)
+        return ", ".join(aspects)
     if change.status != "renamed":
         return change.status
     choice = " (one of several alike)" if change.is_ambiguous else ""
-    return ", ".join([f"renamed from {change.old_name}{choice}", *change.aspects])
+    return ", ".join([f"renamed from {change.old_name}{choice}", *aspects])
 
 
 def inputs_changed(change: Change) -> str:

@@ -44,7 +44,7 @@ def summary(results: Results) -> Iterator[Block]:
     yield from caveats(results)
     yield from plant_blocks.headline(results)
     yield from tables(results, "", 2)
-    yield from measure_blocks.requirements(results.requirements)
+    yield from measure_blocks.requirements(results)
     yield from alignments(results, 2)
 
 
@@ -55,11 +55,7 @@ def caveats(results: Results) -> Iterator[Block]:
             is_caveat=True,
         )
     if results.settings.overrides:
-        changes = ", ".join(
-            f"{name} = {str(value).lower() if isinstance(value, bool) else as_written(value)}"
-            for name, value in results.settings.overrides.items()
-        )
-        yield Remark(f"What if: these results are not the model's own, but for {changes}.", is_caveat=True)
+        yield Remark(f"What if: these results are not the model's own, but for {_changes(results)}.", is_caveat=True)
     if results.alignments:
         yield Remark("The first tables are for the model as written, outside any phase. Its alignments follow.")
 
@@ -128,12 +124,57 @@ def whole(results: Results, made: Iterable[Chapter] = ()) -> Iterator[Block]:
 def probability(outcome: Outcome) -> str:
     if outcome.probability is not None:
         return words.qualified(outcome.probability, outcome.method)
-    return f"{words.between(outcome.bounds)} (bounds)" if outcome.bounds else "not computed" if outcome.refused else ""
+    if outcome.bounds:
+        return f"{words.between(outcome.bounds)} (bounds)"
+    return "not computed" if outcome.refused and not words.has_initiators(outcome) else ""
 
 
-def _frequency(outcome: Outcome) -> str:
-    return (
-        "" if outcome.frequency is None else words.qualified(outcome.frequency, outcome.method, outcome.frequency_unit)
+def frequency(outcome: Outcome) -> str:
+    if outcome.frequency is None:
+        is_refused = outcome.refused and (words.has_initiators(outcome) or outcome.probability is not None)
+        return "not computed" if is_refused else ""
+    text = words.qualified(outcome.frequency, outcome.method, outcome.frequency_unit)
+    if outcome.probability_without_initiator is not None:
+        return f"{text} ({words.WITH_AN_INITIATOR})".replace(") (", ", ")
+    return text
+
+
+def leading(outcome: Outcome) -> tuple[str, str]:
+    """The measure and the value that stand for a result where there is room for only one."""
+    if outcome.headline:
+        return outcome.headline.title, words.headline(outcome)
+    if value := frequency(outcome):
+        return "frequency", value
+    return "probability", probability(outcome) or "not computed"
+
+
+def in_a_line(outcome: Outcome) -> str:
+    """A probability needs no name, unless it is that of a sequence beside its frequency."""
+    measure, value = leading(outcome)
+    if measure == "probability":
+        return value
+    given = f"probability {probability(outcome)}, " if outcome.initiating_event and probability(outcome) else ""
+    return f"{given}{measure} {value}"
+
+
+def in_brief(results: Results) -> list[Outcome]:
+    """What a summary of several models lists. A total that is no risk is listed only for its requirement."""
+    judged = {each.top for each in results.requirements}
+    totals = [each for each in [results.total] if each and ((each.is_risk and frequency(each)) or each.name in judged)]
+    ends = [each for each in results.consequences if not results.consequence_groups or each.name in judged]
+    return [*totals, *results.consequence_groups, *ends, *results.tops, *results.sequences]
+
+
+def conditions(results: Results) -> str:
+    """The `caveats` that change what a value means, in a few words."""
+    found = [f"what if {_changes(results)}"] if results.settings.overrides else []
+    return "; ".join(found + ["outside any phase"] * bool(results.alignments))
+
+
+def _changes(results: Results) -> str:
+    return ", ".join(
+        f"{name} = {str(value).lower() if isinstance(value, bool) else as_written(value)}"
+        for name, value in results.settings.overrides.items()
     )
 
 
@@ -159,7 +200,7 @@ def overview(noun: str, outcomes: Sequence[Outcome]) -> dict[str, list[str]]:
         "Measure": [each.headline.title if each.headline else "" for each in outcomes],
         "Value": [words.headline(each) for each in outcomes],
         "Probability": [probability(each) for each in outcomes],
-        "Frequency": [_frequency(each) for each in outcomes],
+        "Frequency": [frequency(each) for each in outcomes],
         "Failures per hour": [_failure_frequency(each) for each in outcomes],
         **_integrities(outcomes if noun == "Gate" else ()),
         "Cut sets": [Verbatim(words.set_count(each.cut_sets)) if each.cut_sets else "" for each in outcomes],
@@ -167,7 +208,9 @@ def overview(noun: str, outcomes: Sequence[Outcome]) -> dict[str, list[str]]:
             words.number(e.truncated.mcub) if e.truncated and e.truncated.frequency is None else "" for e in outcomes
         ],
         "Truncated frequency": [
-            words.number(e.truncated.frequency) if e.truncated and e.truncated.frequency is not None else ""
+            words.with_unit(words.number(e.truncated.frequency), e.frequency_unit)
+            if e.truncated and e.truncated.frequency is not None
+            else ""
             for e in outcomes
         ],
         "Order": ["" if each.order is None else str(each.order) for each in outcomes],
@@ -200,15 +243,20 @@ def filled_table(columns: dict[str, list[str]]) -> Table:
 
 
 def _chapters(results: Results, view: Outcomes, suffix: str, abridged: Container[int]) -> Iterator[Chapter]:
-    def measures(outcome: Outcome, shown: Outcome) -> Iterable[Block]:
-        return [_ABRIDGED] if id(outcome) in abridged else measure_blocks.measures(results, shown)
+    def measures(outcome: Outcome, *, is_end_state: bool = False) -> Iterable[Block]:
+        shown = replace(outcome, truncated=None) if is_end_state else outcome
+        return (
+            [_ABRIDGED]
+            if id(outcome) in abridged
+            else measure_blocks.measures(results, shown, is_end_state=is_end_state)
+        )
 
     for name, whole in plant_blocks.subjects(view):
-        measured = measures(whole, replace(whole, truncated=None))
+        measured = measures(whole, is_end_state=True)
         yield Chapter(name + suffix, whole, [*plant_blocks.details(view, whole, results.events), *measured])
     for outcome in (*view.tops, *view.sequences):
         blocks = [Remark(caveat, is_caveat=True) for caveat in words.caveats(outcome)]
-        if (shown := [*blocks, *measures(outcome, outcome)]) or any(scalars_of(outcome)):
+        if (shown := [*blocks, *measures(outcome)]) or any(scalars_of(outcome)):
             start = outcome.initiating_event
             heading = f"Sequence {outcome.name} of {start}" if start else f"Gate {outcome.name}"
             facts = Facts([(key, value) for key, value in _facts(results, outcome) if value])
@@ -224,10 +272,12 @@ def _facts(results: Results, outcome: Outcome) -> Iterator[tuple[str, str]]:
         "Probability at the end" if outcome.headline else "Probability",
         probability(outcome) + (" (exact)" if is_exact else ""),
     )
-    yield "Frequency", _frequency(outcome)
+    yield "Frequency", frequency(outcome)
     for scalar in scalars_of(outcome):
         yield scalar.title, words.scalar(scalar, outcome)
-    if approximations := outcome.approximations:
+    if (approximations := outcome.approximations) and words.has_initiators(outcome):
+        yield "Sum of the cut sets", words.with_unit(words.number(approximations.rare_event), outcome.frequency_unit)
+    elif approximations:
         rare_event = approximations.rare_event
         yield (
             "Rare-event approximation",
@@ -236,5 +286,6 @@ def _facts(results: Results, outcome: Outcome) -> Iterator[tuple[str, str]]:
         yield "Min-cut upper bound", words.number(approximations.mcub)
     if points := outcome.single_points:
         total = f", {words.UNKNOWN}" if points.probability is None else f"; in all {words.number(points.probability)}"
+        total *= not words.has_initiators(outcome)
         names = [words.event_name(results.events, each) for each in points.events]
         yield "Single points of failure", Verbatim(name_some(names, 10) + total)

@@ -12,12 +12,12 @@ from openpsa.pipeline.reports.words import number
 from openpsa.planning.variables import EventInfo
 
 _MOST_SHOWN = 10
-_NUMERIC = ("Frequency", "Share", "By cut sets", "Ratio")
+_FREQUENCIES = ("Frequency", "By cut sets")
 _CAUSES = {
-    "process-flags": "process flags put complemented or stand-in events in place of successes",
-    "delete-term": "delete-term takes a success as certain",
-    "mcub": "MCUB takes cut sets that share events as independent",
-    "cut-off": "the cut-off drops sets",
+    "process-flags": ("process flags", "process flags put complemented or stand-in events in place of successes"),
+    "delete-term": ("successes taken as certain", "the delete-term method takes a success as certain"),
+    "mcub": ("overlapping cut sets", "the MCUB takes cut sets that share events as independent"),
+    "cut-off": ("sets below the cut-off", "the cut-off drops sets"),
 }
 
 
@@ -41,7 +41,7 @@ def headline(view: Outcomes, level: int = 2, suffix: str = "") -> Iterator[Block
     if ends and not total.is_risk and len({each.frequency_unit for each in ends}) == 1:
         ends.sort(key=lambda each: -(each.frequency or 0))
         yield Heading(level + 1, _title("End states", len(ends), _MOST_SHOWN))
-        yield _table([{"End state": e.name, "Frequency": _frequency(e.frequency, e)} for e in ends[:_MOST_SHOWN]])
+        yield _table([{"End state": e.name, "Frequency": _frequency(e.frequency, e)} for e in ends[:_MOST_SHOWN]], None)
 
 
 def subjects(view: Outcomes) -> Iterator[tuple[str, Outcome]]:
@@ -63,26 +63,29 @@ def details(view: Outcomes, outcome: Outcome, events: Mapping[str, EventInfo]) -
         yield from _shares(outcome, 3, None)
     if not is_in_headline:
         yield from _discrepancies(outcome, 3)
-    if outcome.leading_cut_sets:
-        yield Heading(3, "Leading cut sets over all its sequences")
-        rows = [
-            {
-                "Frequency": number(each.frequency),
-                "Share": _percent(each.share),
-                "Initiating event": each.initiating_event,
-                "Sequence": each.sequence,
-                "Events": ", ".join(words.event_name(events, name) for name in each.events)
-                or "the initiating event alone",
-            }
-            for each in outcome.leading_cut_sets
-        ]
-        yield _table(rows, is_listing=True)
-        yield Remark(
-            "A share is a part of the exact frequency. Cut sets overlap and can leave out successes, "
-            "so their shares may add up to more than 100 %."
-        )
-    if _has_measures(outcome) and outcome.frequency is not None:
-        yield Remark("What follows is about the frequency, not about a probability.")
+    yield from leading_cut_sets(outcome, events)
+
+
+def leading_cut_sets(outcome: Outcome, events: Mapping[str, EventInfo]) -> Iterator[Block]:
+    if not outcome.leading_cut_sets:
+        return
+    yield Heading(3, "Leading cut sets over all its sequences")
+    rows = [
+        {
+            "Frequency": number(each.frequency),
+            "Share": _percent(each.share),
+            "Initiating event": each.initiating_event,
+            "Sequence": each.sequence,
+            "Events": ", ".join(words.event_name(events, name) for name in each.events) or "the initiating event alone",
+        }
+        for each in outcome.leading_cut_sets
+    ]
+    yield _table(rows, outcome.frequency_unit, is_listing=True)
+    whole = "exact frequency" if outcome.method == "exact" else f"frequency{words.QUALIFIERS[outcome.method]}"
+    yield Remark(
+        f"A share is a part of the {whole}. Cut sets overlap and can leave out successes, "
+        "so their shares may add up to more than 100 %."
+    )
 
 
 def _has_measures(outcome: Outcome) -> bool:
@@ -111,20 +114,23 @@ def _facts(outcome: Outcome) -> Iterator[tuple[str, str]]:
     if found := outcome.truncated:
         ratio = _ratio(found.frequency, outcome.frequency)
         yield "By cut sets (MCUB)", _frequency(found.frequency, outcome) + (ratio and f", {ratio} times that")
+        least = words.with_unit(number(found.cut_off), outcome.frequency_unit)
         order = "" if found.limit_order is None else f", of at most {words.plural(found.limit_order, 'event')}"
-        yield "Cut sets", f"{words.count(found.count)}, with all down to a frequency of {number(found.cut_off)}{order}"
+        yield "Cut sets", f"{words.count(found.count)}, with all down to a frequency of {least}{order}"
     if spread := outcome.uncertainty:
         ends = f"5 % {number(spread.quantiles[0.05])}; 95 % {number(spread.quantiles[0.95])}"
-        yield "Under uncertainty", f"mean {number(spread.mean)}; {ends}"
+        yield "Under uncertainty", f"mean {words.with_unit(number(spread.mean), outcome.frequency_unit)}; {ends}"
 
 
 def _title(noun: str, count: int, most: int | None) -> str:
     return noun if most is None or count <= most else f"{noun}: the {most} largest of {count:,}"
 
 
-def _table(rows: Sequence[dict[str, str]], *, is_listing: bool = False) -> Table:
-    headers = [key for key in rows[0] if any(row[key] for row in rows)]
-    return Table(headers, [[row[key] for key in headers] for row in rows], _NUMERIC, is_listing=is_listing)
+def _table(rows: Sequence[dict[str, str]], unit: str | None, *, is_listing: bool = False) -> Table:
+    """The `unit` goes into the headers of the frequencies."""
+    titles = {each: words.with_unit(each, unit) for each in _FREQUENCIES}
+    columns = {titles.get(key, key): [row[key] for row in rows] for key in rows[0]}
+    return Table.of_filled(columns, (*titles.values(), "Share", "Ratio"), is_listing=is_listing)
 
 
 def _row(each: Share) -> dict[str, str]:
@@ -142,7 +148,12 @@ def _shares(outcome: Outcome, level: int, most: int | None) -> Iterator[Block]:
     for noun, shares in (("initiating events", outcome.initiator_shares), ("sequences", outcome.sequence_shares)):
         if shares and len(shares) > 1:
             yield Heading(level, _title(f"Shares of the {noun}", len(shares), most))
-            yield _table(list(map(_row, shares[:most])), is_listing=most is None and len(shares) > _MOST_SHOWN)
+            yield _table(
+                list(map(_row, shares[:most])),
+                outcome.frequency_unit,
+                is_listing=most is None and len(shares) > _MOST_SHOWN,
+            )
+            yield from words.inexact(outcome.method, "frequencies and shares")
 
 
 def _discrepancies(outcome: Outcome, level: int) -> Iterator[Block]:
@@ -156,11 +167,11 @@ def _discrepancies(outcome: Outcome, level: int) -> Iterator[Block]:
             "Frequency": number(each.frequency),
             "By cut sets": number(each.truncated_frequency),
             "Ratio": _ratio(each.truncated_frequency, each.frequency),
-            "Causes at work": ", ".join(each.causes),
+            "Causes at work": "; ".join(_CAUSES[cause][0] for cause in each.causes),
         }
         for each in outcome.discrepancies
     ]
-    yield _table(rows)
+    yield _table(rows, outcome.frequency_unit)
     met = {cause for each in outcome.discrepancies for cause in each.causes}
     if met:
-        yield Remark(f"The causes: {'; '.join(text for cause, text in _CAUSES.items() if cause in met)}.")
+        yield Remark(f"The causes: {'; '.join(text for cause, (_, text) in _CAUSES.items() if cause in met)}.")

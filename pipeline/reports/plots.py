@@ -31,6 +31,7 @@ class TimeCurves:
 @dataclass(frozen=True, slots=True)
 class Histogram:
     uncertainty: "Uncertainty"
+    quantity: str = "probability"
 
 
 Plot = ImportanceBars | Tornado | TimeCurves | Histogram

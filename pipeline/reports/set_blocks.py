@@ -9,6 +9,8 @@ from openpsa.analysis.measures.ranking import TimeRanking
 from openpsa.analysis.outcome import Outcome
 from openpsa.analysis.results import Results
 from openpsa.analysis.set_families import CutSet, CutSets
+from openpsa.model.initiators import frequency_of
+from openpsa.model.symbols import Symbols
 from openpsa.pipeline.reports import words
 from openpsa.pipeline.reports.blocks import Block, Heading, Remark, SetRow, Table
 from openpsa.pipeline.reports.notation import current_digits, number, percent
@@ -29,6 +31,12 @@ def renamed(results: Results, by_event: Mapping[str, T] | None) -> dict[str, T]:
     return shown if len(shown) == len(by_event or {}) else dict(by_event or {})
 
 
+def initiators(results: Results) -> frozenset[str]:
+    """The basic events that have a frequency."""
+    events = Symbols(results.model).events.by_id.values() if results.model else ()
+    return frozenset(each.id for each in events if frequency_of(each.element) is not None)
+
+
 def cut_sets(results: Results, outcome: Outcome) -> Iterator[Block]:
     found, total, basis = outcome.cut_sets, None, ""
     if found and found.is_whole and outcome.approximations:
@@ -36,14 +44,16 @@ def cut_sets(results: Results, outcome: Outcome) -> Iterator[Block]:
     elif found and outcome.truncated:
         total, basis = outcome.truncated.rare_event, "the cut sets that were found"
     has_shares = bool(found and found.is_sorted and total and math.isfinite(total))
-    for block in sets(results, found, "cut set", total if has_shares else None):
+    for block in sets(results, outcome, found, "cut set", total if has_shares else None):
         yield block
         if isinstance(block, Table) and has_shares:
             moment = " These are the probabilities at the end of the mission." * bool(outcome.headline)
             yield Remark(f"A share is a part of the sum of {basis}.{moment}")
 
 
-def sets(results: Results, found: CutSets | None, noun: str, total: float | None = None) -> Iterator[Block]:
+def sets(
+    results: Results, outcome: Outcome, found: CutSets | None, noun: str, total: float | None = None
+) -> Iterator[Block]:
     """With the `total` of their probabilities, each shows its share."""
     if not found:
         return
@@ -55,7 +65,19 @@ def sets(results: Results, found: CutSets | None, noun: str, total: float | None
         yield Remark(remark)
     if not found.listed_count or 0 in found.by_order:
         return
-    numeric = ("All work" if noun == "path set" else "Probability", *(_SHARES if total else ()), "Order")
+    measure = "All work" if noun == "path set" else "Probability"
+    starting: frozenset[str] = frozenset()
+    if outcome.probability_without_initiator is not None:
+        measure, starting = "Frequency or probability", initiators(results)
+        yield Remark("A set with an initiator has a frequency, and any other a probability.")
+    elif words.has_initiators(outcome):
+        measure = words.with_unit("Frequency", outcome.frequency_unit)
+
+    def value(each: CutSet) -> str:
+        unit = None if starting.isdisjoint(each.events) else outcome.frequency_unit
+        return words.with_unit(number(each.probability), unit)
+
+    numeric = (measure, *(_SHARES if total else ()), "Order")
     if not found.is_sorted:
         yield Table((*numeric, "Events"), _stream(results, found.listed), numeric, is_listing=True)
         return
@@ -64,7 +86,7 @@ def sets(results: Results, found: CutSets | None, noun: str, total: float | None
     events = (results.events[name] for each in listed for name in each.events)
     is_labelled = noun == "cut set" and any(e.label and not e.common_cause for e in events)
     rows = [
-        _row(results, each, (number(each.probability), *share), is_labelled=is_labelled)
+        _row(results, each, (value(each), *share), is_labelled=is_labelled)
         for each, share in zip(listed, shares, strict=True)
     ]
     yield Table((*numeric, "Events", *["Labels"] * is_labelled), rows, numeric, is_listing=True)

@@ -15,7 +15,7 @@ from openpsa.pipeline.reports.plots import TimeCurves
 def averages(results: Results, outcome: Outcome) -> Iterator[Block]:
     method = outcome.method
     if outcome.per_flight_hour:
-        yield from _per_flight_hour(results, outcome.per_flight_hour, method)
+        yield from _per_flight_hour(results, outcome.per_flight_hour, words.method_per_flight_hour(outcome))
     if outcome.pmhf:
         yield from _pmhf(outcome.pmhf, method)
     if outcome.time:
@@ -64,19 +64,24 @@ def _pmhf(found: Pmhf, method: str) -> Iterator[Block]:
     )
 
 
-def _subsystems(found: Mapping[str, Integrity], whole: Integrity) -> Iterator[Block]:
+def _subsystems(found: Mapping[str, Integrity], whole: Integrity, method: str) -> Iterator[Block]:
+    """Whatever keeps the top from being exact may lie in any of them."""
+
+    def figure(value: float | None) -> str:
+        return "-" if value is None else words.qualified(value, method)
+
     columns = {
         "Subsystem": list(found),
-        "Average PFD": [number(each.pfd_average) for each in found.values()],
+        "Average PFD": [figure(each.pfd_average) for each in found.values()],
         "Share of the total PFD": [percent(each.pfd_average / (whole.pfd_average or 1)) for each in found.values()],
-        "Risk reduction factor": [number(each.risk_reduction_factor) for each in found.values()],
-        "PFH": [number(each.pfh) for each in found.values()],
+        "Risk reduction factor": [words.inverse(each.risk_reduction_factor, method) for each in found.values()],
+        "PFH": [figure(each.pfh) for each in found.values()],
     }
     if any(each.pfd_average > whole.pfd_average * (1 + 1e-5) for each in found.values()):
         del columns["Share of the total PFD"]
     if whole.pfh_undetected is not None:
         hidden = (each.pfh if each.pfh_undetected is None else each.pfh_undetected for each in found.values())
-        columns["PFH without detected failures"] = list(map(number, hidden))
+        columns["PFH without detected failures"] = list(map(figure, hidden))
     yield Heading(3, "Subsystems")
     yield Table(list(columns), list(zip(*columns.values(), strict=True)), list(columns)[1:])
 
@@ -102,8 +107,7 @@ def _time(time: TimeMeasures, method: str) -> Iterator[Block]:
         facts.append(
             ("Average PFD", _banded(words.qualified(found.pfd_average, method), found.pfd_sil, found.pfd_refused))
         )
-        factor = number(found.risk_reduction_factor, method=method.replace("upper", "lower"))
-        facts.append(("Risk reduction factor", factor + words.QUALIFIERS[method].replace("upper", "lower")))
+        facts.append(("Risk reduction factor", words.inverse(found.risk_reduction_factor, method)))
         pfh = _banded(words.qualified(found.pfh, method, "per hour"), found.pfh_sil, found.pfh_refused)
         facts.append(("PFH", f"none: {found.pfh_refused}" if found.pfh is None else pfh))
         if found.pfh_undetected is not None:
@@ -117,7 +121,7 @@ def _time(time: TimeMeasures, method: str) -> Iterator[Block]:
     yield Heading(3, "Over the mission")
     yield Facts(facts)
     if found and found.subsystems:
-        yield from _subsystems(found.subsystems, found)
+        yield from _subsystems(found.subsystems, found, method)
     if curves := time.curves:
         titles = words.curve_titles(time)
         series = zip(
@@ -128,3 +132,4 @@ def _time(time: TimeMeasures, method: str) -> Iterator[Block]:
         plotted = {titles[0]: curves.unreliability, f"{titles[3]} per hour": curves.failure_rate}
         plot = TimeCurves(curves.time, plotted if titles[3] in columns else {titles[0]: curves.unreliability})
         yield Table(list(columns), rows, list(columns), plot=plot)
+        yield from words.inexact(method, "curves")

@@ -13,23 +13,26 @@ from openpsa.pipeline.reports.notation import Notation, number, percent
 _MOST_SHOWN, _MOST_SETS_SHOWN, _MOST_DECADES = 10, 5, 25
 
 
-def limits(found: Truncated) -> str:
-    stated = [f"a probability of at least {notation.stated(found.cut_off)}"] if found.cut_off else []
+def limits(found: Truncated, outcome: Outcome) -> str:
+    noun = "frequency" if words.has_initiators(outcome) else "probability"
+    stated = [f"a {noun} of at least {notation.stated(found.cut_off)}"] if found.cut_off else []
     if found.frequency_cut_off is not None:
         stated = [f"a frequency of at least {notation.stated(found.frequency_cut_off)}"]
     if found.limit_order is not None:
         stated.append(f"at most {words.plural(found.limit_order, 'event')}")
-    return " and ".join(stated) or "any probability"
+    return " and ".join(stated) or f"any {noun}"
 
 
-def truncated(found: Truncated, unit: str | None) -> Iterator[Block]:
-    yield Heading(3, f"Truncated: the cut sets with {limits(found)}")
+def truncated(found: Truncated, outcome: Outcome) -> Iterator[Block]:
+    yield Heading(3, f"Truncated: the cut sets with {limits(found, outcome)}")
     source = "the diagram" if found.method == "diagram" else "a search that misses none of them"
     facts = [("Cut sets", f"{words.count(found.count)}, from {source}")]
-    if found.rare_event is not None:
+    are_frequencies = words.has_initiators(outcome)
+    if found.rare_event is not None and not are_frequencies:
         facts += [("Their sum", number(found.rare_event)), ("Their MCUB", number(found.mcub))]
     if found.frequency is not None:
-        facts.append(("Frequency by their MCUB", f"{number(found.frequency)} {words.unit_name(unit)}".strip()))
+        title = "Their sum" if are_frequencies else "Frequency by their MCUB"
+        facts.append((title, words.with_unit(number(found.frequency), outcome.frequency_unit)))
     yield Facts(facts)
     if found.rare_event is not None:
         yield Remark("These sums are no bounds: they leave out other cut sets, and count overlaps too high.")
@@ -60,11 +63,14 @@ def _lines_so_far(results: Results) -> Iterator[str]:
 
 def _so_far(outcome: Outcome, most: int) -> Iterator[str]:
     name = " of ".join(filter(None, (outcome.name, outcome.initiating_event)))
-    value = "not computed" if outcome.probability is None else words.qualified(outcome.probability, outcome.method)
+    noun, known, unit = "probability", outcome.probability, None
+    if words.has_initiators(outcome):
+        noun, known, unit = "frequency", outcome.frequency, outcome.frequency_unit
+    value = "not computed" if known is None else words.qualified(known, outcome.method, unit)
     if outcome.bounds:
         value = f"{words.between(outcome.bounds)} (bounds{'' if outcome.method == 'exact' else ' of an approximation'})"
     found = outcome.truncated
-    counted = f"; {words.plural(found.count, 'cut set')} with {limits(found)}" if found else ""
-    yield f"  {name}: probability {value}{counted}"
+    counted = f"; {words.plural(found.count, 'cut set')} with {limits(found, outcome)}" if found else ""
+    yield f"  {name}: {noun} {value}{counted}"
     for each in islice(outcome.cut_sets.listed if outcome.cut_sets and outcome.cut_sets.is_sorted else (), most):
         yield f"    {number(each.probability)}  {', '.join(each.events) or 'no failure'}"

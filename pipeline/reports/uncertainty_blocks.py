@@ -17,10 +17,12 @@ def _span(ends: tuple[float, float] | None) -> str:
     return f"{number(ends[0])} to {number(ends[1])}" if ends else ""
 
 
-def uncertainty(found: Uncertainty, settings: Settings) -> Iterator[Block]:
+def uncertainty(found: Uncertainty, settings: Settings, frequency: str | None) -> Iterator[Block]:
+    """`frequency` names the frequency that was sampled in place of a probability, with its unit."""
     basis = ", with every event anywhere from 0 to 1" if settings.characteristic else ""
     yield Heading(3, "Uncertainty" + (", from the truncated cut sets" if found.method == "truncated" else basis))
     facts = [
+        ("Quantity", frequency or ""),
         ("Samples", f"{found.samples:,} ({settings.sampling}, seed {settings.seed})"),
         ("Mean", f"{number(found.mean)} (95 % confidence: {_span(found.mean_interval)})"),
         ("Exact mean", "" if found.exact_mean is None else number(found.exact_mean)),
@@ -50,7 +52,12 @@ def uncertainty(found: Uncertainty, settings: Settings) -> Iterator[Block]:
         )
         for each in found.histogram
     ]
-    yield Table(("From", "To", "Share", "Histogram"), rows, ("From", "To", "Share"), plot=Histogram(found))
+    yield Table(
+        ("From", "To", "Share", "Histogram"),
+        rows,
+        ("From", "To", "Share"),
+        plot=Histogram(found, frequency or "probability"),
+    )
     if found.goal_events:
         yield Heading(3, "Events in the samples that meet the goal")
         headers = ("Event", "Influence", "Mean", "Range", "Alpha", "Alpha from 0 to 1")

@@ -6,6 +6,7 @@ from decimal import Decimal
 from typing import TYPE_CHECKING
 
 from openpsa.findings import Finding, Severity
+from openpsa.pipeline.reports.blocks import Remark
 from openpsa.pipeline.reports.notation import number as number
 from openpsa.validation.codes import INDEPENDENCE
 
@@ -17,9 +18,12 @@ if TYPE_CHECKING:
     from openpsa.planning.variables import EventInfo
 
 QUALIFIERS = {"exact": "", "upper-bound": " (upper bound)", "approximation": " (approximation)"}
+_QUALIFIERS_OF_INVERSES = QUALIFIERS | {"upper-bound": " (lower bound)"}
 _UNITS = {"hours-1": "per hour", "years-1": "per year", "fit": "FIT"}
 MODULES_NOTE = "independent-modules"
+WITH_AN_INITIATOR = "only cut sets with an initiator"
 UNKNOWN = "of unknown probability"
+_WITHOUT_INITIATOR = "It also has cut sets without an initiator, which its frequency does not include."
 _MOST_OF_ONE_CODE = {"error": 50, "warning": 10, "note": 10}
 _MOST_RANKED = {"warning": 5, "note": 3}
 
@@ -43,7 +47,35 @@ def unit_name(unit: str | None) -> str:
 
 def qualified(value: float | None, method: str, unit: str | None = None) -> str:
     """With its unit, and with whatever keeps it from being exact."""
-    return f"{number(value, method=method)} {unit_name(unit)}".strip() + QUALIFIERS[method]
+    return with_unit(number(value, method=method), unit) + QUALIFIERS[method]
+
+
+def inverse(value: float | None, method: str) -> str:
+    """The reciprocal of a number that has this method."""
+    return number(value, method=method.replace("upper", "lower")) + _QUALIFIERS_OF_INVERSES[method]
+
+
+def with_unit(text: str, unit: str | None) -> str:
+    return f"{text} {unit_name(unit)}".strip()
+
+
+def has_initiators(outcome: "Outcome") -> bool:
+    """Whether a gate has a frequency in place of a probability, even if a limit left it unknown."""
+    values = (outcome.frequency, outcome.frequency_unit, outcome.probability_without_initiator)
+    has_any = any(each is not None for each in (*values, outcome.truncated and outcome.truncated.frequency))
+    return has_any and outcome.probability is None and not outcome.initiating_event
+
+
+def method_per_flight_hour(outcome: "Outcome") -> str:
+    """That figure can be a bound where the probability is exact."""
+    from openpsa.analysis.measures.standards import NO_REPAIR_IN_FLIGHT
+
+    return "upper-bound" if outcome.method == "exact" and NO_REPAIR_IN_FLIGHT in outcome.notes else outcome.method
+
+
+def method_of_headline(outcome: "Outcome") -> str:
+    is_per_flight = outcome.headline and outcome.headline.measure == "per_flight_hour"
+    return method_per_flight_hour(outcome) if is_per_flight else outcome.method
 
 
 def event_name(events: "Mapping[str, EventInfo]", name: str) -> str:
@@ -57,7 +89,15 @@ def event_name(events: "Mapping[str, EventInfo]", name: str) -> str:
 def caveats(outcome: "Outcome") -> list[str]:
     refusal = [f"Not computed: {outcome.refused}."] if outcome.refused else []
     proven = [f"Proven bounds: the probability lies {between(outcome.bounds)}."] if outcome.bounds else []
-    return [*refusal, *proven, *outcome.notes]
+    partial = [_WITHOUT_INITIATOR] if outcome.probability_without_initiator is not None else []
+    return [*refusal, *proven, *outcome.notes, *partial]
+
+
+def inexact(method: str, noun: str) -> Iterator[Remark]:
+    """For a table whose cells do not say so."""
+    if method != "exact":
+        basis = "an upper bound" if method == "upper-bound" else "an approximation"
+        yield Remark(f"These {noun} are those of {basis}, not of the exact result.", is_caveat=True)
 
 
 def listing_note(sets: "CutSets", noun: str = "cut set") -> str | None:
@@ -120,12 +160,12 @@ def curve_titles(time: "TimeMeasures") -> tuple[str, str, str, str]:
 
 
 def scalar(found: "ScalarResult", outcome: "Outcome") -> str:
-    return f"{number(found.value)} {found.unit}".strip() + QUALIFIERS[outcome.method]
+    return qualified(found.value, outcome.method, found.unit)
 
 
 def headline(outcome: "Outcome") -> str:
     found = outcome.headline
-    return qualified(found.value, outcome.method, found.unit) if found else ""
+    return qualified(found.value, method_of_headline(outcome), found.unit) if found else ""
 
 
 def capitalized(title: str) -> str:

@@ -282,7 +282,7 @@ class XmlReport:
         @lru_cache(4096)
         def values(p: float | None) -> str:
             share = f' contribution="{min(p / total, 1.0)!r}"' if total and p is not None else ""
-            return "" if p is None else f' probability="{p!r}"{share}'
+            return share if self._probability(p) is None else f' probability="{p!r}"{share}'
 
         literal = self._literal
         for events, probability, negated in sets.listed:

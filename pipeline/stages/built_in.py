@@ -118,8 +118,8 @@ def analyze(run: Run, *, output: Outputs = (), **options: Any) -> int:
         The stage's exit code.
     """
     from openpsa.execution.memory import default_memory_limit
+    from openpsa.pipeline.reports import outline
     from openpsa.pipeline.reports.notation import Notation
-    from openpsa.pipeline.reports.outline import probability
 
     def work(name: str, model: Model) -> int:
         try:
@@ -131,10 +131,12 @@ def analyze(run: Run, *, output: Outputs = (), **options: Any) -> int:
             raise CallError(f"{name}: {failure}") from None
         run.results[name] = results
         run.tell(results.findings)
-        for each in (*results.tops, *results.sequences):
+        conditions = outline.conditions(results)
+        for each in outline.in_brief(results):
             after = f" after {each.initiating_event}" if each.initiating_event else ""
             with Notation.of(results).applied():
-                run.say(f"{name}: {each.name}{after}: {probability(each)}")
+                value = outline.in_a_line(each)
+            run.say(f"{name}: {each.name}{after}: {value}{conditions and f' ({conditions})'}")
         report(run.only(name), output=output)
         return exit_codes.exit_code_of(results, strict=False)
 
