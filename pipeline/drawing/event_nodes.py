@@ -104,7 +104,7 @@ class _Builder:
             if outcome.probability is not None:
                 step.probability = sign + scientific(outcome.probability, outcome.method)
             else:
-                step.probability = words.between(outcome.bounds) if outcome.bounds else "not computed"
+                step.probability = words.bounds_of(outcome) if outcome.bounds else "not computed"
             if outcome.frequency is not None:
                 step.frequency = (
                     f"{sign}{scientific(outcome.frequency, outcome.method)} {words.unit_name(outcome.frequency_unit)}"

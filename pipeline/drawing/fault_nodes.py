@@ -45,7 +45,7 @@ def probability(outcome: Outcome) -> str:
         is_partial = outcome.probability_without_initiator is not None
         return f"f {_signed(outcome.frequency, outcome.method)}{unit}{' in part' * is_partial}"
     if outcome.probability is None:
-        return f"P {words.between(outcome.bounds)}" if outcome.bounds else ""
+        return f"P {words.bounds_of(outcome)}" if outcome.bounds else ""
     if headline := outcome.headline:
         value = _signed(headline.value, words.method_of_headline(outcome))
         return f"{_SYMBOLS[headline.measure]} {value}{'/h' * bool(headline.unit)}"

@@ -63,7 +63,8 @@ def headline(results: Results) -> MarkedText:
     total = len(results.model.requirements) if results.model else len(states)
     for met, word in ((False, "missed"), (None, "that cannot be checked")):
         if met in states:
-            return MarkedText.of(f"Requirements {word}: {states.count(met)} of {total}", tone="bad")
+            unknown = f", and {states.count(None)} cannot be checked" * (met is False and None in states)
+            return MarkedText.of(f"Requirements {word}: {states.count(met)} of {total}{unknown}", tone="bad")
     text = f"Requirements met: {len(states)} of {total}" if total else ""
     if has_errors(results.findings):
         return MarkedText.of(f"{text}, but there are errors" if text else "There are errors", tone="bad")

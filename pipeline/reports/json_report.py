@@ -114,10 +114,12 @@ def _outcomes(outcomes: "Outcomes") -> dict[str, Any]:
 
 def _outcome(outcome: "Outcome") -> dict[str, Any]:
     from openpsa.analysis.outcome import scalars_of
+    from openpsa.pipeline.reports.words import has_loose_bounds
 
     approximations, bounds = outcome.approximations, outcome.bounds
+    has_value = outcome.probability is not None or outcome.frequency is not None
     rest = {
-        "method": None if outcome.probability is None and outcome.frequency is None else outcome.method,
+        "method": outcome.method if has_value or has_loose_bounds(outcome) else None,
         "solver": outcome.solver,
         "bounds": bounds and {"lower": bounds[0], "upper": bounds[1]},
         "frequency": outcome.frequency,

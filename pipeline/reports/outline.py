@@ -125,7 +125,7 @@ def probability(outcome: Outcome) -> str:
     if outcome.probability is not None:
         return words.qualified(outcome.probability, outcome.method)
     if outcome.bounds:
-        return f"{words.between(outcome.bounds)} (bounds)"
+        return words.bounds_of(outcome, " (bounds)")
     return "not computed" if outcome.refused and not words.has_initiators(outcome) else ""
 
 

@@ -68,7 +68,7 @@ def _so_far(outcome: Outcome, most: int) -> Iterator[str]:
         noun, known, unit = "frequency", outcome.frequency, outcome.frequency_unit
     value = "not computed" if known is None else words.qualified(known, outcome.method, unit)
     if outcome.bounds:
-        value = f"{words.between(outcome.bounds)} (bounds{'' if outcome.method == 'exact' else ' of an approximation'})"
+        value = words.bounds_of(outcome, " (bounds)")
     found = outcome.truncated
     counted = f"; {words.plural(found.count, 'cut set')} with {limits(found, outcome)}" if found else ""
     yield f"  {name}: {noun} {value}{counted}"

@@ -41,6 +41,21 @@ def between(bounds: tuple[float, float]) -> str:
     return f"between {number(bounds[0], method='lower-bound')} and {number(bounds[1], method='upper-bound')}"
 
 
+def has_loose_bounds(outcome: "Outcome") -> bool:
+    """Whether its bounds are only those of logic that stands in for the model's, as an AND does for a priority-AND."""
+    return bool(outcome.bounds) and outcome.probability is None and outcome.method != "exact"
+
+
+def bounds_of(outcome: "Outcome", remark: str = "") -> str:
+    """All that is known of a probability that a limit left open. `remark` follows bounds that are proven."""
+    assert outcome.bounds is not None
+    if not has_loose_bounds(outcome):
+        return between(outcome.bounds) + remark
+    if outcome.method == "upper-bound":
+        return f"at most {qualified(outcome.bounds[1], outcome.method)}"
+    return between(outcome.bounds) + QUALIFIERS[outcome.method]
+
+
 def unit_name(unit: str | None) -> str:
     return _UNITS.get(unit or "", unit or "")
 
@@ -89,6 +104,7 @@ def event_name(events: "Mapping[str, EventInfo]", name: str) -> str:
 def caveats(outcome: "Outcome") -> list[str]:
     refusal = [f"Not computed: {outcome.refused}."] if outcome.refused else []
     proven = [f"Proven bounds: the probability lies {between(outcome.bounds)}."] if outcome.bounds else []
+    proven = [f"The probability is {bounds_of(outcome)}."] if has_loose_bounds(outcome) else proven
     partial = [_WITHOUT_INITIATOR] if outcome.probability_without_initiator is not None else []
     return [*refusal, *proven, *outcome.notes, *partial]
 

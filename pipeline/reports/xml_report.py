@@ -11,7 +11,7 @@ from openpsa.analysis.results import Outcomes, Results
 from openpsa.analysis.set_families import CutSets
 from openpsa.converters.mef.names import MefNames, is_legal
 from openpsa.pipeline.reports import xml_measures
-from openpsa.pipeline.reports.words import caveats, listing_note
+from openpsa.pipeline.reports.words import caveats, has_loose_bounds, listing_note
 from openpsa.pipeline.reports.xml_averages import averages
 from openpsa.pipeline.reports.xml_measures import Attributes, Item
 from openpsa.pipeline.reports.xml_plant import contributions
@@ -233,7 +233,7 @@ class XmlReport:
         lower, upper = outcome.bounds or (None, None)
         has_value = outcome.probability is not None or outcome.frequency is not None
         own = {
-            "method": outcome.method if has_value else None,
+            "method": outcome.method if has_value or has_loose_bounds(outcome) else None,
             "lower-bound": lower,
             "upper-bound": upper,
             "frequency": outcome.frequency,

@@ -1,5 +1,6 @@
 """A number says what it is in every output: a frequency, a bound, a what-if, or a value outside any phase."""
 
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -14,7 +15,7 @@ from openpsa.pipeline import stages
 from openpsa.pipeline.documents import renderer
 from openpsa.pipeline.documents.content import Grid
 from openpsa.pipeline.documents.requests import Document, Request
-from openpsa.pipeline.reports import html_report, markdown_report, xml_report
+from openpsa.pipeline.reports import html_report, json_report, markdown_report, xml_report
 
 INITIATED = """
 gates:
@@ -207,3 +208,24 @@ def test_diff_says_why_an_unedited_event_has_changed(save):
     rows = [" ".join(line.split()) for line in openpsa("diff", old, new).stdout.splitlines()]
     assert "basic event a coupling or waiver, by an edit elsewhere" in rows
     assert "basic event b attributes location hall location yard" in rows
+
+
+@pytest.mark.parametrize(
+    ("method", "text"),
+    [("upper-bound", "at most 0.02 (upper bound)"), ("approximation", "between 0.01 and 0.02 (approximation)")],
+)
+def test_the_bounds_of_stand_in_logic_are_not_called_proven(analysed, method, text):
+    results = analysed("gates: {top: a and b}\nbasic-events: {a: 0.1, b: 0.1}")
+    top = replace(results.tops[0], probability=None, bounds=(0.01, 0.02), method=method, refused="a limit was reached")
+    results = replace(results, tops=(top,))
+    assert tables_of(results)["Top gates"][0]["Probability"] == text
+    assert json_report.document(results)["tops"][0]["method"] == method
+    for report in (html_report.render(results), xml_report.render(results, None)):
+        assert "Proven bounds" not in (whole := "".join(report))
+        assert text in whole
+
+
+def test_the_verdict_counts_unchecked_requirements_beside_missed_ones(analysed):
+    limits = "requirements: {damage: {max-frequency: 1e-9/year}, mixed: {max-frequency: 1/year}}"
+    verdict = texts(page_of(analysed(INITIATED + limits)), "//p[contains(@class, 'headline')]/strong")
+    assert verdict == ["Requirements missed: 1 of 2, and 1 cannot be checked."]
