@@ -39,7 +39,7 @@ def whole(comparison: Comparison, names: tuple[str, str]) -> Iterator[Block]:
     yield Remark(verdict(comparison), is_caveat=comparison.verdict != "same")
     if (total := comparison.total) and total.status != "same":
         (old, new), ratio = _numbers(total.frequency), _ratio(total.frequency)
-        moved_by = f"from {old} to {new} {total.frequency_unit or ''}".strip() + (ratio and f", a ratio of {ratio}")
+        moved_by = words.with_unit(f"from {old} to {new}", total.frequency_unit) + (ratio and f", a ratio of {ratio}")
         is_still = math.isclose(total.frequency.old or 0, total.frequency.new or 0, rel_tol=1e-12)
         # With its successes a total is that of the initiating events, and says nothing by staying the same.
         yield from () if is_still else [Remark(f"The total of all sequences went {moved_by}.")]
@@ -110,6 +110,7 @@ def _overview(results: Sequence[ResultChange]) -> Table:
         "New probability": [new for _, new in probabilities],
         "Old frequency": [old for old, _ in frequencies],
         "New frequency": [new for _, new in frequencies],
+        "Unit": [words.unit_name(each.frequency_unit) for each in results],
         "Ratio": [_ratio(each.measure) for each in results],
     }
     return _table(columns, is_listing=len(results) > _MOST_CHAPTERS)
@@ -151,7 +152,7 @@ def _facts(result: ResultChange) -> Iterator[tuple[str, str]]:
         yield "Logic", _witness(result.witness)
     if result.data_changed:
         yield "Data", "changed"
-    unit = f" {result.frequency_unit}" if result.frequency_unit else ""
+    unit = f" {words.unit_name(result.frequency_unit)}" if result.frequency_unit else ""
     measures = [(each.title, each.shift, "") for each in result.measures]
     for noun, shift, suffix in (
         *measures,

@@ -15,6 +15,8 @@ from openpsa.analysis.timed_top import Moments, NoFrequency, NotOverTime
 from openpsa.model.dynamic import ModuleEvent
 from openpsa.stochastic.over_time import COMPLEX_STEP
 
+NO_REPAIR_IN_FLIGHT = "The probability per flight hour takes no credit for repair in flight, so it is an upper bound."
+
 
 @dataclass(frozen=True, slots=True)
 class Headline:
@@ -88,7 +90,7 @@ def _add(entry: Entry, average: TimeAverage, undetected: bool, *, is_headline: b
             entry.outcome, per_flight_hour=_over(flights) if flights else PerFlightHour(value, value)
         )
         if flights and flights.top.reveals_failures:
-            entry.note("The probability per flight hour takes no credit for repair in flight, so it is an upper bound.")
+            entry.note(NO_REPAIR_IN_FLIGHT)
     elif average.name == "pmhf":
         entry.outcome = replace(entry.outcome, pmhf=Pmhf(value))
         if (single := _single_point(mission, undetected)) is None:

@@ -229,3 +229,11 @@ def test_the_verdict_counts_unchecked_requirements_beside_missed_ones(analysed):
     limits = "requirements: {damage: {max-frequency: 1e-9/year}, mixed: {max-frequency: 1/year}}"
     verdict = texts(page_of(analysed(INITIATED + limits)), "//p[contains(@class, 'headline')]/strong")
     assert verdict == ["Requirements missed: 1 of 2, and 1 cannot be checked."]
+
+
+@pytest.mark.slow
+def test_diff_gives_frequencies_their_unit_in_words(save):
+    old, new = save(PLANT, "old.yaml"), save(PLANT.replace("2/year", "4/year"), "new.yaml")
+    lines = openpsa("diff", old, new).stdout.splitlines()
+    for start in ("The total of all sequences", "sequence leak: bad", "Frequency"):
+        assert " per year" in next(line for line in lines if line.strip().startswith(start))
