@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
-from openpsa.analysis.set_families import CutSets, SetFamily
+from openpsa.analysis.set_families import BELOW_CUT_OFF, CutSets, SetFamily
 from openpsa.analysis.settings import Settings
 from openpsa.analysis.truncation import LOWEST_CUT_OFF, Truncated, Truncation, decade_below, enough, shifted
 from openpsa.engine.effort import Effort
@@ -29,7 +29,7 @@ class Searched(NamedTuple):
         found, listing = self.truncated, self.truncation.sets.listing(0, self.truncated.cut_off)
         if self.is_whole:
             return listing
-        reasons = [f"of a probability below {found.cut_off:g}"] if found.cut_off else []
+        reasons = [f"{BELOW_CUT_OFF} {found.cut_off:g}"] if found.cut_off else []
         reasons += [] if found.limit_order is None else [f"of an order above {found.limit_order}"]
         if listing.listed_count < found.count:
             reasons.append(

@@ -1,5 +1,6 @@
 """From a valid model to the engine's job, and from the engine's answers back to outcomes."""
 
+from dataclasses import replace
 from typing import Any
 
 from openpsa.analysis.cut_offs import cut_offs_by_question
@@ -46,6 +47,11 @@ class AnalysisPlan:
             *(entry for each in self._in_phases for entry in interpreter.entries(*each)),
         ]
         self._dynamic.label(analysis, self._logic)
+        for entry in analysis.entries:
+            outcome = entry.outcome
+            if outcome.bounds and outcome.probability is None and outcome.method == "upper-bound":
+                # The lower end is only that of the logic which stands in.
+                entry.outcome = replace(outcome, bounds=(0.0, outcome.bounds[1]))
         return analysis
 
 

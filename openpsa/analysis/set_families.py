@@ -20,6 +20,7 @@ from openpsa.planning.variables import Variable
 from openpsa.stochastic.functions import Chance
 
 LONGEST_SORTED = 20_000
+BELOW_CUT_OFF = "of a probability below"
 
 
 class CutSet(NamedTuple):
@@ -197,7 +198,7 @@ class SetFamily:
         if count == most and count < eligible:
             reasons.append(f"beyond the {most:,} {'most probable' if events.known else 'shortest'}")
         if cut_off and count < eligible:
-            reasons.append(f"of a probability below {cut_off:g}")
+            reasons.append(f"{BELOW_CUT_OFF} {cut_off:g}")
         omitted = f"sets {' or '.join(reasons)}" if reasons else None
         return replace(counted, listed=listed, listed_count=count, is_sorted=listed is not stream, omitted=omitted)
 

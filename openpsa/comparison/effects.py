@@ -16,6 +16,7 @@ _Sides = tuple[Plan | None, Plan | None]
 _Limits = dict[Address, Unfinished]
 _WITH_SETS = ("top", "sequence")
 _NOT_COMPARED = "The cut sets are not compared"
+_INITIATED = f"{_NOT_COMPARED}, since they hold initiators. Any failures that are named come beside an initiator."
 _TRUNCATED = "The truncated figures cover only the cut sets at or above the cut-off, so their sums are approximations."
 
 
@@ -89,6 +90,9 @@ def _with_sets(
     for address, result in results.items():
         sides = plans[address]
         if result.status == "same" or result.kind not in _WITH_SETS or any(plan and plan.problem for plan in sides):
+            continue
+        if result.kind == "top" and any(plan and plan.probability is None for plan in sides):
+            found[address] = replace(result, notes=(*result.notes, _INITIATED))
             continue
         has_flags = any(plan and plan.has_flags for plan in sides)
         terms = [plan.probability.terms if plan and plan.probability else () for plan in sides]

@@ -246,3 +246,17 @@ def test_nor_does_a_dynamic_gate(load, gate):
 def test_true_is_not_taken_for_a_frequency_of_1(load):
     (top,) = analyze(load(PLAIN + "gates: {top: trip and pump}"), overrides={"trip": True}).tops
     assert (top.probability, top.frequency) == (close(1 - exp(-0.876)), None)
+
+
+def test_the_cut_off_is_a_frequency_for_implicants_too(load):
+    top = analyze(load(MODEL), tops="damage", cut_off=0.05, prime_implicants=True).tops[0]
+    for sets in (top.cut_sets, top.prime_implicants):
+        assert [each.probability for each in sets.listed] == close([0.25, 0.08])
+        assert sets.omitted == "sets below the cut-off"
+
+
+def test_diff_says_that_it_does_not_compare_cut_sets_with_initiators(load):
+    comparison = compare(load(MODEL, "old.yaml"), load(MODEL.replace("(pump or diesel)", "diesel"), "new.yaml"))
+    (changed,) = (each for each in comparison.results if each.status == "changed")
+    assert changed.cut_sets is None
+    assert "not compared, since they hold initiators" in changed.notes[-1]

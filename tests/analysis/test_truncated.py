@@ -231,3 +231,9 @@ def test_the_counts_and_sums_of_xfta(corpus, searched, name):
     (top,) = searched(read(corpus / "synthetic" / name), cut_off=expected["cut_off"]).tops
     assert (top.truncated.count, top.truncated.rare_event) == (expected["count"], close(expected["rare_event"], 1e-5))
     assert top.bounds[1] <= 2 * top.bounds[0]
+
+
+def test_the_and_that_stands_in_for_a_priority_and_gives_no_lower_bound(load, searched):
+    (top,) = searched(load("gates: {top: 'priority-and(a, b) or c'}\nbasic-events: {a: 0.5, b: 0.5, c: 0.01}")).tops
+    assert (top.probability, top.method, top.bounds[0]) == (None, "upper-bound", 0)
+    assert top.bounds[1] >= 1 - 0.75 * 0.99

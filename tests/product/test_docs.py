@@ -106,7 +106,7 @@ def test_ci_calls_the_readmes_test_command():
 
 def test_the_help_names_every_format():
     """The help spells them out, since loading the registry would slow every start."""
-    helps = {option.opts[0]: option.help for option in openpsa.get_command(None, "convert").params[1:]}
+    helps = {each.opts[0]: getattr(each, "help", "") for each in openpsa.get_command(None, "convert").params}
     named = {flag: set(re.findall(r"[a-z-]+(?=,)", helps[flag].partition(": ")[2])) for flag in ("--from", "--to")}
     assert named["--from"] == set(FORMATS)
     assert named["--to"] == {name for name, each in FORMATS.items() if each.writable}

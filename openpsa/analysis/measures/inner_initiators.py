@@ -1,6 +1,7 @@
 """The measures of a gate with initiators under it, whose result is a frequency."""
 
 import math
+import re
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
@@ -8,7 +9,7 @@ from typing import TYPE_CHECKING
 from openpsa.analysis.measure import Diagrams, Entry, Measure, Root, ScalarResult
 from openpsa.analysis.measures.cut_sets import Approximations
 from openpsa.analysis.measures.importance import Importance, ImportanceMeasure, Rankings
-from openpsa.analysis.set_families import CutSet, CutSets
+from openpsa.analysis.set_families import BELOW_CUT_OFF, CutSet, CutSets
 from openpsa.analysis.settings import Settings
 from openpsa.analysis.truncation import Truncated
 from openpsa.findings import warning
@@ -109,6 +110,7 @@ def _as_frequencies(sets: CutSets | None, initiated: Initiated) -> CutSets | Non
     if sets is None:
         return None
     scaled = _Scaled(sets.listed, initiated)
+    sets = replace(sets, omitted=sets.omitted and re.sub(rf"{BELOW_CUT_OFF} \S+", "below the cut-off", sets.omitted))
     if not sets.is_sorted:
         return replace(sets, listed=scaled)
     return replace(sets, listed=tuple(sorted(scaled, key=lambda each: -float(f"{each.probability or 0:.12g}"))))

@@ -20,7 +20,10 @@ class PrimeImplicantMeasure(Measure[CutSets]):
         return settings.prime_implicants
 
     def on_diagrams(self, root: Root) -> CutSets:
-        return root.diagrams.once(_family).listing(root.position)
+        job = root.diagrams.job
+        # Initiators count with a part of their frequency, and the cut-off of their gate is lowered to match.
+        cut_off = min(filter(None, (job.settings.cut_off, *job.cut_offs_of(root.question))), default=None)
+        return root.diagrams.once(_family).listing(root.position, job.settings.cut_off and cut_off)
 
     def complete(self, entry: Entry, found: CutSets | None) -> None:
         if found:

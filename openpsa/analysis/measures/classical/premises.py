@@ -39,4 +39,5 @@ def unsafe_approximations(entry: Entry) -> Iterator[Finding]:
         else:
             exact = value / (1 + result.pessimism) if value else outcome.probability or 0.0
             words = f"it gives {value:.6g}, not the exact {exact:.6g} ({change(exact, value)})"
+            words = f"here it gives the exact {exact:.6g} all the same" if f"{value:.6g}" == f"{exact:.6g}" else words
             yield with_figures(finding, words, effect=abs(result.pessimism), probability=exact, approximation=value)

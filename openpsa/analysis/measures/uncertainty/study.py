@@ -212,7 +212,7 @@ class Study:
                 if subject.basis
                 else "it has no goal"
                 if subject.goal is None
-                else "its events share an interval, or it collects expressions"
+                else "its events share an interval, or it holds a frequency or a collected expression"
             )
             message = f"'{subject.title}' has no allocation: {reason}"
             hint = "Pass --goal or state a requirement, and give each event an interval of its own."
