@@ -98,8 +98,9 @@ class Mission:
 
     def failure_frequency(self, *, undetected: bool = False) -> float:
         """The mean per hour. With `undetected`, a failure that is revealed at once does not start the top."""
-        if not self.failures() and self.history.peak.probability:
-            raise NoFrequency(f"nothing starts its failure; {BARE}")
+        if not self.failures():
+            cause = BARE if self.history.peak.probability else "its probability is 0 throughout"
+            raise NoFrequency(f"nothing starts its failure; {cause}")
         return (self.history.undetected_failures if undetected else self.failures()) / self.hours
 
     def pmhf(self, *, undetected: bool = False) -> float:

@@ -135,13 +135,14 @@ def test_a_phase_does_not_change_the_unit_of_a_frequency_unseen(load):
         assert (check.met, check.value) == (False, close(0.2))
 
 
-def test_what_can_never_fail_has_a_pfh_of_0(load):
+def test_what_can_never_fail_says_why_it_has_no_pfh(load):
     text = "gates: {top: valves or logic, valves: a and b}\nrequirements: {valves: {sil: 2, demand: high}}\n"
     text += "basic-events: {a: {rate: 1e-6, test-interval: 1 year}, b: {rate: 1e-6}, logic: {rate: 1e-8}}"
     options = {"sil": True, "frequency": True, "gates": True, "importance": True, "all_requirements": True}
     results = analyze(load(text), overrides={"a": False}, **options)
-    assert results["top"].time.integrity.subsystems["valves"].pfh == 0
-    assert (results.requirements[0].met, results.requirements[0].checks[0].value) == (True, 0)
+    valves = results["top"].time.integrity.subsystems["valves"]
+    assert (valves.pfh, valves.pfh_sil, results.requirements[0].met) == (None, None, None)
+    assert "its probability is 0 throughout" in valves.pfh_refused
 
 
 def test_an_outage_counts_at_the_time_of_the_demand(load):

@@ -44,7 +44,7 @@ class FrequencyMeasure(Measure[None]):
             entry.note(f"No failure frequency: {reason}.")
             return
         entry.outcome = replace(entry.outcome, failure_frequency=frequency, expected_failures=mission.failures())
-        if entry.outcome.method != "exact" or not frequency:
+        if entry.outcome.method != "exact":
             return
         if mission.recovers:
             down = mission.history.mean_probability / frequency
