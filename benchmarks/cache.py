@@ -9,13 +9,14 @@ from measure import Cost, measure
 def second_run(corpus: Path, scratch: Path) -> tuple[Cost, Cost]:
     """The first and the second check of a copy of the corpus.
 
-    Without nus9601, which only a time limit ends: any ratio could be had by raising that.
+    Without the models that only a time limit ends, since any ratio could be had by raising that, and without the
+    whole plant, whose first check would make any second one look fast.
     """
     folder = scratch / "checked"
     shutil.copytree(
         corpus,
         folder,
-        ignore=shutil.ignore_patterns("nus9601.xml"),
+        ignore=shutil.ignore_patterns("nus9601.xml", "synthetic", "dynamic", "pwr-saphsolve"),
         copy_function=shutil.copyfile,
     )
     # The copy has the permissions of a corpus that may be read-only.
