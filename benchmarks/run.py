@@ -134,7 +134,8 @@ def pwr(scratch: Path) -> list[Row]:
     files, peer = sorted(folder.glob("*.JSInp")), scram(CORPUS / "aralia" / "das9701.xml", scratch)
     exact = analyze(*files, "--no-cut-sets")
     divided = analyze(*files, "--no-cut-sets", "--jobs", 2)
-    whole = measure("openpsa", "analyze", *files, "--frequency-cut-off", 1e-20, "--importance", "-o", output)
+    in_full = ("openpsa", "analyze", *files, "--frequency-cut-off", 1e-20, "--importance", "-o", output)
+    whole, on_two = measure(*in_full), measure(*in_full, "--jobs", 2)
     total = json.loads(output.read_text())["total"]
     if len(total["leading_cut_sets"]) < 100 or not total["importance"]:
         raise SystemExit("the total lacks its leading cut sets or its importance")
@@ -143,6 +144,7 @@ def pwr(scratch: Path) -> list[Row]:
         time_ratio("exact frequencies of the plant", exact, peer, 3),
         ("the same with two jobs", shown(divided), shown(exact), f"{divided.seconds / exact.seconds:.3g}", "", ""),
         time_ratio("with cut sets at 1e-20 and importance", whole, peer, 10),
+        time_ratio("the same with two jobs", on_two, peer, 10),
         row("the same, in MB", shown(whole), "", whole.megabytes, 8192),
         (
             "exact, by cut sets",

@@ -14,7 +14,6 @@ from openpsa.engine.manager import Full
 _LARGEST_IN_PYTHON = 1500
 # A node or a cached result costs this many times more memory in Python than in a library.
 _PYTHON_COST = 3
-_HIGH, _HIGH_AGAIN, _JOIN = range(3)
 
 
 def minimal_zdd(bdd: Flat, *, monotone: bool, most_nodes: int) -> Flat:
@@ -24,7 +23,7 @@ def minimal_zdd(bdd: Flat, *, monotone: bool, most_nodes: int) -> Flat:
     minimal = {0: 0, 1: 1}
     for literal, level, high, low in _literals_upwards(bdd):
         minimal[literal] = table.node(level, table.without(minimal[high], minimal[low]), minimal[low])
-    return by_walking([minimal[root] for root in bdd.roots], {0: 0, 1: 1}, table.nodes.__getitem__, None)
+    return by_walking([minimal[root] for root in bdd.roots], {0: 0, 1: 1}, table.expand, None)
 
 
 def _literals_upwards(bdd: Flat) -> Iterator[tuple[int, int, int, int]]:
@@ -82,54 +81,44 @@ class _Table:
     """
 
     def __init__(self, most_entries: int) -> None:
-        self.nodes = [(2**31, 0, 0), (2**31, 0, 0)]
+        self._nodes = [(2**31, 0, 0), (2**31, 0, 0)]
         self._unique: dict[tuple[int, int, int], int] = {}
         self._results: dict[int, int] = {}
         self._most_entries = most_entries
+        self.expand = self._nodes.__getitem__
 
     def node(self, level: int, high: int, low: int) -> int:
         if not high:
             return low
-        row = (level, high, low)
-        found = self._unique.setdefault(row, len(self.nodes))
-        if found == len(self.nodes):
-            self.nodes.append(row)
+        row, nodes = (level, high, low), self._nodes
+        found = self._unique.setdefault(row, len(nodes))
+        if found == len(nodes):
+            nodes.append(row)
         return found
 
     def without(self, family: int, others: int) -> int:
-        """The sets of `family` that hold no set of `others`. Both must be minimal."""
-        nodes, results = self.nodes, self._results
-        # Each frame: what to do with `result`, the cache key, the level, and three nodes that the step needs.
-        frames: list[tuple[int, int, int, int, int, int]] = []
-        while True:
-            level, high, low = nodes[family]
-            while nodes[others][0] < level:
-                others = nodes[others][2]
-            key = family << 32 | others
-            if not family or not others:
-                result = family
-            elif others == 1 or others == family:
-                result = 0
-            elif key in results:
-                result = results[key]
-            else:
-                other_level, other_high, other_low = nodes[others]
-                if other_level == level:
-                    frames.append((_HIGH, key, level, low, other_low, 0))
-                    family, others = high, other_high
-                else:
-                    frames.append((_HIGH_AGAIN, key, level, low, others, 0))
-                    family = high
-                continue
-            while frames:
-                step, key, level, low, others, high = frames.pop()
-                if step == _JOIN:
-                    result = results[key] = self.node(level, high, result)
-                    if len(results) > self._most_entries:
-                        raise Full
-                    continue
-                frames.append((_HIGH_AGAIN if step == _HIGH else _JOIN, key, level, low, others, result))
-                family = result if step == _HIGH else low
-                break
-            else:
-                return result
+        """The sets of `family` that hold no set of `others`. Both must be minimal.
+
+        Like the libraries, it recurses once for each level, and so needs `run_with_stack_for`.
+        """
+        if not family or not others:
+            return family
+        nodes = self._nodes
+        level, high, low = nodes[family]
+        other_level, other_high, other_low = nodes[others]
+        while other_level < level:
+            others = other_low
+            other_level, other_high, other_low = nodes[others]
+        if not others:
+            return family
+        if others == 1 or others == family:
+            return 0
+        key = family << 32 | others
+        result = self._results.get(key)
+        if result is None:
+            if other_level == level:
+                high, others = self.without(high, other_high), other_low
+            result = self._results[key] = self.node(level, self.without(high, others), self.without(low, others))
+            if len(self._results) > self._most_entries:
+                raise Full
+        return result
