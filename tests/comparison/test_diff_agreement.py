@@ -1,4 +1,4 @@
-"""`diff` gives the numbers of `analyze`, and sees the edits that only some runs of it show."""
+"""`diff` gives the numbers of `analyze`, and sees edits of what is shared or coupled."""
 
 import json
 from math import exp
